@@ -1,0 +1,1 @@
+"""An event-driven simulator of posted-price selling with limited supply."""

@@ -1,0 +1,65 @@
+"""What market-sim raises and warns of."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class MarketError(Exception):
+    """The base of every error that market-sim raises on purpose."""
+
+
+class InputError(MarketError, ValueError):
+    """A scenario, file or argument cannot be used. `key` says where the fault is."""
+
+    def __init__(self, problem: str, key: str = "") -> None:
+        super().__init__(problem, key)
+        self.problem = problem
+        self.key = key
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}" if self.key else self.problem
+
+
+class StrategyError(MarketError):
+    """A strategy raised, or posted a price that is not allowed."""
+
+
+class AuditError(MarketError):
+    """An event log is damaged, or its numbers do not add up."""
+
+
+class RunError(MarketError):
+    """A run could not finish, for a reason other than its input."""
+
+
+class MarketWarning(UserWarning):
+    """The work goes on, but the user should know this."""
+
+
+def warn(message: str) -> None:
+    """Tell the user. The command line prints this on stderr."""
+    warnings.warn(message, MarketWarning, stacklevel=3)
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Prefix `key` to the dotted key of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problem, f"{key}.{error.key}" if error.key else key) from None
+
+
+def quoted(value: object, limit: int = 60) -> str:
+    """Show a user's value in a message: on one line, short, with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 3] + "..."
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The mend for an unknown word: the nearest known one, or else all of them."""
+    names = list(known)
+    near = difflib.get_close_matches(str(word).lower(), names, n=1)
+    return f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(names) or 'nothing'}"
