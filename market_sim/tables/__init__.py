@@ -1,0 +1,1 @@
+"""Reading the CSV, TSV and Excel files that people bring."""

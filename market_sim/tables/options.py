@@ -12,7 +12,7 @@ _DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "s
 
 
 def column_name(value: object) -> str | int:
-    """A column's name, or its number from 1. Digits in text are a number unless a header has them."""
+    """A column's name, or its number from 1. "2" is a number unless a column has that name."""
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         return whole(1, 100_000)(value)
     if not isinstance(value, str) or not value.strip():

@@ -1,0 +1,65 @@
+"""What a cell holds: nothing, a yes or no, a number or a time."""
+
+from collections.abc import Collection
+
+from market_sim.tables.dates import days_of, moment
+from market_sim.tables.grid import BadCell, Cell, Grid, tidy
+from market_sim.tables.numerals import likely_mark, numeral, numerals, shown_mark, values_of
+from market_sim.tables.options import TableOptions
+
+_BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n", "."}
+_BLANKS |= {"-", "--", "\u2013", "\u2014"}
+_YES = "yes y true t accepted accept sold bought ja j oui si sí sì sim wahr vrai verdadero"
+_NO = "no n false f rejected reject declined unsold nein nej nee nei non não falsch faux falso"
+_ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return isinstance(cell, str) and not cell[:1].isdigit() and tidy(cell).lower() in _BLANKS
+
+
+def answer(cell: Cell) -> float | None:
+    """1 for a yes, 0 for a no, and None for anything else."""
+    if number := numeral(cell):
+        value = number.with_comma if number.with_point is None else number.with_point
+        return value if value in (0, 1) else None
+    return _ANSWERS.get(tidy(cell).lower())
+
+
+def is_data(cell: Cell) -> bool:
+    """Whether a cell could be no column's name. 'sold' or 'n' could, so answers do not count."""
+    return bool(numeral(cell) or moment(cell))
+
+
+def holds(kind: str, cell: Cell) -> bool:
+    """Whether a cell could be in a column of this kind."""
+    if kind == "answer":
+        return answer(cell) is not None
+    return is_data(cell) if kind == "time" else numeral(cell) is not None
+
+
+def convert(
+    kind: str, cells: Collection[Cell], grid: Grid, options: TableOptions, notes: list[str]
+) -> dict[Cell, float]:
+    """The value of each of a column's distinct cells, none of them blank."""
+    if kind == "answer":
+        return {cell: _yes_or_no(cell) for cell in cells}
+    if kind == "time" and not numeral(next(iter(cells))):
+        return days_of(cells, options.date_order, notes)
+    numbers = numerals(cells)
+    mark = options.decimal or shown_mark(numbers) or likely_mark(numbers, grid.delimiter, notes)
+    values = values_of(numbers, mark)
+    for cell, value in values.items():
+        if value < 0 and kind != "time":
+            raise BadCell(cell, "is negative; correct it, or empty the cell to skip the row")
+        if kind == "count" and not value.is_integer():
+            raise BadCell(cell, "is not a whole number, as a count must be")
+    return values
+
+
+def _yes_or_no(cell: Cell) -> float:
+    value = answer(cell)
+    if value is None:
+        raise BadCell(cell, "is not a yes or a no; use yes and no, true and false, or 1 and 0")
+    return value

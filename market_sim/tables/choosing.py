@@ -1,0 +1,117 @@
+"""Which of a table's columns are the ones asked for."""
+
+import difflib
+from collections.abc import Sequence
+from itertools import pairwise
+
+from market_sim.errors import InputError, quoted
+from market_sim.tables.cells import holds, is_blank
+from market_sim.tables.grid import Cell, Column, folded, written
+from market_sim.tables.header import Head
+from market_sim.tables.options import spelled
+
+_ROW_LABELS = {"id", "index", "row", "no", "nr", "#", "respondent", "buyer", "customer"}
+_TIMES = {"time", "day", "date", "timestamp", "hour", "week", "month", "year"}
+
+
+def choose(head: Head, columns: Sequence[Column], notes: list[str]) -> list[int]:
+    """The place of each column, from 0. Any that is not plainly named is noted."""
+    places = [_named(head, column, notes) for column in columns]
+    # Answers go first, since a column of 0 and 1 could pass for amounts too.
+    for n in sorted(range(len(columns)), key=lambda n: columns[n].cells != "answer"):
+        if places[n] is None:
+            places[n] = _only_plausible(head, columns[n], places, notes)
+    found = [place for place in places if place is not None]
+    for place in found:
+        if found.count(place) > 1:
+            both = " and ".join(
+                spelled(c.option) for c, p in zip(columns, found, strict=True) if p == place
+            )
+            raise InputError(f"{both} are the same column, {label(head, place)}")
+    return found
+
+
+def name_of(head: Head, place: int) -> str:
+    """A column's name, or else its number."""
+    return (head.names[place] if head.names else "") or f"column {place + 1}"
+
+
+def label(head: Head, place: int) -> str:
+    """A column, for a message."""
+    return quoted(head.names[place], 40) if head.names and head.names[place] else str(place + 1)
+
+
+def _named(head: Head, column: Column, notes: list[str]) -> int | None:
+    choice = column.choice
+    if choice is None:
+        return _by_usual_name(head, column, notes)
+    if isinstance(choice, str) and (place := _by_name(head, choice, column)) is not None:
+        return place
+    if str(choice).strip().isdecimal() and 1 <= int(choice) <= head.width:
+        return int(choice) - 1
+    names = {folded(name): name for name in head.names or ()}
+    near = difflib.get_close_matches(folded(str(choice)), names, n=1)
+    mend = f"did you mean {quoted(names[near[0]])}?" if near else _listing(head)
+    raise InputError(f"has no column {quoted(choice)} for {spelled(column.option)}; {mend}")
+
+
+def _by_name(head: Head, name: str, column: Column) -> int | None:
+    names = head.names or []
+    places = [n for n, found in enumerate(names) if folded(found) == folded(name)]
+    exact = [n for n in places if names[n] == column.choice]
+    if len(exact or places) > 1:
+        numbers = " or ".join(str(n + 1) for n in places)
+        mend = f"set {spelled(column.option)} to {numbers}"
+        raise InputError(f"has {len(places)} columns named {quoted(name)}; {mend}")
+    return next(iter(exact or places), None)
+
+
+def _by_usual_name(head: Head, column: Column, notes: list[str]) -> int | None:
+    names = set(map(folded, head.names or ()))
+    present = [name for name in column.usual if folded(name) in names]
+    if len(present) > 1:
+        mend = f"for {quoted(present[1])}, set {spelled(column.option)}"
+        notes.append(f"took the column {quoted(present[0])}; {mend}")
+    return _by_name(head, present[0], column) if present else None
+
+
+def _only_plausible(
+    head: Head, column: Column, taken: Sequence[int | None], notes: list[str]
+) -> int:
+    """The one column whose cells fit. Counts look like any number, so they are never guessed."""
+    free = [place for place in range(head.width) if place not in taken]
+    if head.width > 1:
+        free = [place for place in free if _is_plausible(head, place, column.cells)]
+    if len(free) != 1 or column.cells == "count":
+        raise InputError(f"set {spelled(column.option)} to a name or a number; {_listing(head)}")
+    if head.width > 1:
+        mend = f"if that is wrong, set {spelled(column.option)}"
+        notes.append(f"took the {column.cells}s from column {label(head, free[0])}; {mend}")
+    elif head.names:
+        notes.append(f"took the only column, {label(head, 0)}")
+    return free[0]
+
+
+def _is_plausible(head: Head, place: int, kind: str) -> bool:
+    cells = [row[place] for _, row in head.rows if place < len(row) and not is_blank(row[place])]
+    if 2 * sum(holds(kind, cell) for cell in cells) <= len(cells):
+        return False
+    name = folded(name_of(head, place))
+    if name in _ROW_LABELS or name.endswith(" id") or _counts_rows(cells):
+        return False
+    return kind == "time" or name not in _TIMES
+
+
+def _counts_rows(cells: list[Cell]) -> bool:
+    texts = [written(cell) for cell in cells]
+    if len(texts) < 3 or texts[0] not in ("0", "1") or not all(map(str.isdecimal, texts)):
+        return False
+    return all(after == str(int(before) + 1) for before, after in pairwise(texts))
+
+
+def _listing(head: Head) -> str:
+    if head.names is None:
+        return f"there is no header, and the columns are numbered 1 to {head.width}"
+    labels = [label(head, place) for place in range(min(head.width, 12))]
+    more = f" and {head.width - len(labels)} more" if head.width > len(labels) else ""
+    return f"the columns are {', '.join(labels)}{more}"

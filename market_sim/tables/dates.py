@@ -1,0 +1,148 @@
+"""Dates and clock times as people write them, turned into days."""
+
+import math
+import re
+from collections.abc import Collection
+from datetime import date, datetime
+from typing import NamedTuple
+
+from market_sim.tables.grid import BadCell, Cell, tidy
+from market_sim.tables.options import spelled
+
+_DAY = 86_400
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july"),
+    *("august", "september", "october", "november", "december"),
+)
+_CLOCK = re.compile(
+    r"(?:^|,? (?:at )?|(?<=\d)t)(?P<hour>\d{1,4})"
+    r"(?::(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?|(?= ?[ap]\.?m))"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<utc>z|utc|gmt)?"
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?$"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+_DAY_PART = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_NAMED = [
+    re.compile(rf"{first}[-/., ]+{second}[-/., ]+(?P<year>\d{{4}}|\d\d)")
+    for first, second in [(_DAY_PART, "(?P<month>[a-z]{3,})"), ("(?P<month>[a-z]{3,})", _DAY_PART)]
+]
+
+
+class Moment(NamedTuple):
+    """A cell's day under each order (None where it does not fit), and the seconds into it."""
+
+    dmy: int | None
+    mdy: int | None
+    seconds: float
+    form: str
+    """What it states. One column's cells must all state the same."""
+
+
+def moment(cell: Cell) -> Moment | None:
+    """The readings of a cell, or None if it is no date or clock time."""
+    if not isinstance(cell, str) or len(cell) > 100:
+        return None
+    return _iso(cell) or _free_form(_WEEKDAY.sub("", tidy(cell).lower()))
+
+
+def _iso(text: str) -> Moment | None:
+    if text[4:5] != "-":
+        return None
+    try:
+        at = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    seconds = at.hour * 3600 + at.minute * 60 + at.second + at.microsecond / 1e6
+    day, offset = at.toordinal(), at.utcoffset()
+    if offset is None:
+        return Moment(day, day, seconds, "a date")
+    return Moment(day, day, seconds - offset.total_seconds(), "a date with a time zone")
+
+
+def _free_form(text: str) -> Moment | None:
+    clock = _CLOCK.search(text)
+    day_text = text[: clock.start()] if clock else text
+    seconds = _seconds(clock, dated=bool(day_text)) if clock else 0.0
+    dmy, mdy = (0, 0) if clock and not day_text else _days(day_text)
+    if seconds is None or (dmy is None and mdy is None):
+        return None
+    zone = " with a time zone" if clock and (clock["utc"] or clock["sign"]) else ""
+    return Moment(dmy, mdy, seconds, ("a date" if day_text else "a clock time") + zone)
+
+
+def _seconds(clock: re.Match[str], dated: bool) -> float | None:
+    hour = int(clock["hour"])
+    if (clock["half"] and hour > 12) or (dated and hour > 24):
+        return None
+    if clock["half"]:
+        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
+    offset = int(clock["hours"] or 0) * 60 + int(clock["minutes"] or 0)
+    minutes = hour * 60 + int(clock["minute"] or 0) + (offset if clock["sign"] == "-" else -offset)
+    return minutes * 60 + float((clock["second"] or "0").replace(",", "."))
+
+
+def _days(text: str) -> tuple[int | None, int | None]:
+    if parts := _YEAR_LAST.fullmatch(text):
+        first, second, year = parts.groups()
+        return _day(year, int(second), first), _day(year, int(first), second)
+    day = None
+    if parts := _YEAR_FIRST.fullmatch(text):
+        day = _day(parts[1], int(parts[2]), parts[3])
+    elif parts := _NAMED[0].fullmatch(text) or _NAMED[1].fullmatch(text):
+        months = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(parts["month"]))
+        day = _day(parts["year"], next(months, 0), parts["day"])
+    return day, day
+
+
+def _day(year: str, month: int, day: str) -> int | None:
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    try:
+        return date(century + int(year), month, int(day)).toordinal()
+    except ValueError:
+        return None
+
+
+def days_of(cells: Collection[Cell], order: str | None, notes: list[str]) -> dict[Cell, float]:
+    """Each cell as days since the midnight before the earliest."""
+    moments = _moments(cells)
+    order = order or _shown_order(moments)
+    seconds = {}
+    for cell, at in moments.items():
+        day = at.dmy if order == "dmy" else at.mdy
+        if day is None:
+            raise BadCell(cell, f"is not a date with {spelled('date_order', order)}, as others are")
+        seconds[cell] = (day, at.seconds)
+    start = min(day + math.floor(second / _DAY) for day, second in seconds.values())
+    form = next(iter(moments.values())).form
+    of_day = f" of {date.fromordinal(max(start, 1))}" if "date" in form else ""
+    notes.append(f"times count in days from the start{of_day or ' of the day'}")
+    if "zone" in form:
+        notes[-1] += ", UTC"
+    return {cell: day - start + second / _DAY for cell, (day, second) in seconds.items()}
+
+
+def _moments(cells: Collection[Cell]) -> dict[Cell, Moment]:
+    moments: dict[Cell, Moment] = {}
+    form = ""
+    for cell in cells:
+        at = moment(cell)
+        if at is None:
+            raise BadCell(cell, "is not a date or a time; write it like 2026-03-04 14:30")
+        form = form or at.form
+        if at.form != form:
+            raise BadCell(cell, f"is {at.form}, but the first is {form}; write them all alike")
+        moments[cell] = at
+    return moments
+
+
+def _shown_order(moments: dict[Cell, Moment]) -> str:
+    for at in moments.values():
+        if at.dmy is None or at.mdy is None:
+            return "dmy" if at.mdy is None else "mdy"
+    for cell, at in moments.items():
+        if at.dmy != at.mdy:
+            options = f"{spelled('date_order', 'dmy')} or {spelled('date_order', 'mdy')}"
+            raise BadCell(cell, f"may have the day or the month first; say which with {options}")
+    return "dmy"

@@ -1,0 +1,133 @@
+"""Numbers as people write them: 12.5, 12,5, $1,200.00, 1 200,50 kr, 1.2e3."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from market_sim.errors import quoted
+from market_sim.tables.grid import BadCell, Cell, tidy
+from market_sim.tables.options import spelled
+
+CURRENCY = (
+    r"(?:[A-Z]{0,2}[$¢£¤¥\u20a0-\u20c0฿円元원]|(?i:USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|SEK|NOK|DKK"
+    r"|ISK|PLN|CZK|HUF|RON|TRY|RUB|UAH|INR|BRL|MXN|ZAR|KRW|SGD|HKD|ILS|AED|euros?|dollars?"
+    r"|kr|zł|Kč|Ft|Fr|Rs|Rp|RM|TL|lei|руб|грн)\.?)"  # noqa: RUF001
+)
+_DRESSED = re.compile(
+    rf"(?P<sign>[-+(]?) ?(?P<before>{CURRENCY})? ?(?P<inner>[-(]?)"
+    r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)(?:(?<=[.,])--?)?"
+    rf" ?(?P<after>{CURRENCY})?(?P<close>\)?)"
+)
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+_MARKS = str.maketrans("\u2212\u2013\u2019", "--'")
+
+
+def _pattern(mark: str, other: str) -> re.Pattern[str]:
+    gap = f"[{other}' ]"
+    grouped = rf"[1-9]\d{{0,2}}(?:{gap}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?<![^{other}]\d{{3}})"
+    return re.compile(rf"(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_TO_FLOAT = {".": str.maketrans("", "", ",' "), ",": str.maketrans(",", ".", ".' ")}
+
+
+class Numeral(NamedTuple):
+    """A number's value under each decimal mark; None where that mark does not fit."""
+
+    with_point: float | None
+    with_comma: float | None
+    currency: str = ""
+
+    def value(self, mark: str) -> float | None:
+        return self.with_point if mark == "." else self.with_comma
+
+
+def numeral(cell: Cell) -> Numeral | None:
+    """The readings of a cell, or None if it is no number."""
+    if not isinstance(cell, str):
+        return Numeral(cell, cell)
+    if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":
+        return Numeral(float(cell), None if "." in cell else float(cell))
+    text = tidy(cell)
+    parts = _DRESSED.fullmatch(text.translate(_MARKS)) if len(text) < 100 else None
+    if not parts:
+        return None
+    signs = parts["sign"] + parts["inner"]
+    if len(signs) > 1 or (signs == "(") != bool(parts["close"]):
+        return None
+    sign = -1.0 if signs in ("-", "(") else 1.0
+    point, comma = (_reading(parts["digits"], mark, sign) for mark in ".,")
+    if point is None and comma is None:
+        return None
+    return Numeral(point, comma, (parts["before"] or parts["after"] or "").rstrip(".").upper())
+
+
+def _reading(digits: str, mark: str, sign: float) -> float | None:
+    if not _WRITTEN_WITH[mark].fullmatch(digits):
+        return None
+    return sign * float(digits.translate(_TO_FLOAT[mark])) + 0.0
+
+
+def numerals(cells: Iterable[Cell]) -> dict[Cell, Numeral]:
+    """The readings of each cell. All must be numbers, and in one currency."""
+    found: dict[Cell, Numeral] = {}
+    currency = ""
+    for cell in cells:
+        number = numeral(cell)
+        if number is None:
+            raise BadCell(cell, "is not a number; correct it, or empty the cell to skip the row")
+        currency = currency or number.currency
+        if number.currency and _sign_of(number.currency) != _sign_of(currency):
+            raise BadCell(cell, f"is not in {currency}, as the cells above are; use one currency")
+        found[cell] = number
+    return found
+
+
+def _sign_of(currency: str) -> str:
+    signs = {"EUR": "€", "EURO": "€", "EUROS": "€", "GBP": "£", "USD": "$", "US$": "$"}
+    return signs.get(currency, currency)
+
+
+def shown_mark(numbers: dict[Cell, Numeral]) -> str | None:
+    """The decimal mark, if some number fits only one."""
+    point = next((cell for cell, n in numbers.items() if n.with_comma is None), None)
+    comma = next((cell for cell, n in numbers.items() if n.with_point is None), None)
+    if point is not None and comma is not None:
+        first, second = (cell for cell in numbers if cell in (point, comma))
+        raise BadCell(second, f"has another decimal mark than {quoted(first)}; use one throughout")
+    return "." if point is not None else "," if comma is not None else None
+
+
+def likely_mark(numbers: dict[Cell, Numeral], delimiter: str | None, notes: list[str]) -> str:
+    """The decimal mark when every number fits both. A guess is noted, and a toss-up refused."""
+    open_cases = [(cell, n) for cell, n in numbers.items() if n.with_point != n.with_comma]
+    if not open_cases:
+        return "."
+    cell, number = open_cases[0]
+    has_commas = any("," in str(cell) for cell, _ in open_cases)
+    if delimiter == ";" or (has_commas and number.currency not in ("$", "£")):
+        problem = (
+            f"may be {number.with_comma:g} or {number.with_point:g}; say which with "
+            f"{spelled('decimal', ',')} or {spelled('decimal', '.')}"
+        )
+        raise BadCell(cell, problem)
+    notes.append(
+        f"read {quoted(cell)} as {number.with_point:g}; "
+        f"if it is {number.with_comma:g}, set {spelled('decimal', ',')}"
+    )
+    return "."
+
+
+def values_of(numbers: dict[Cell, Numeral], mark: str) -> dict[Cell, float]:
+    """Each number's value under this decimal mark."""
+    values = {}
+    for cell, number in numbers.items():
+        value = number.value(mark)
+        if value is None:
+            raise BadCell(cell, f"is not a number with {spelled('decimal', mark)}")
+        if not math.isfinite(value):
+            raise BadCell(cell, "is too large")
+        values[cell] = value
+    return values

@@ -1,0 +1,171 @@
+"""The one way in for tables: values, traces and offers, from CSV, TSV and Excel."""
+
+import hashlib
+from collections.abc import Sequence
+from itertools import compress
+from pathlib import Path
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from market_sim._arrays import Floats, Ints
+from market_sim.errors import InputError, quoted, warn
+from market_sim.tables.body import gather, some_lines
+from market_sim.tables.cells import convert, holds, is_blank
+from market_sim.tables.choosing import choose, label, name_of
+from market_sim.tables.delimited import text_grid
+from market_sim.tables.grid import BadCell, Cell, Column, Grid, written
+from market_sim.tables.header import Head, find_head
+from market_sim.tables.options import TableOptions, spelled
+from market_sim.tables.workbook import is_workbook, sheet_grids
+
+__all__ = ["Column", "Table", "read_table"]
+
+MAX_BYTES = 100_000_000
+
+
+@attrs.frozen(eq=False)
+class Table:
+    """The chosen columns of a file, row by row alike. There is at least one row."""
+
+    columns: tuple[Floats, ...]
+    """Answers are 0 or 1. Dates and clock times are days since the midnight before the earliest."""
+    names: tuple[str, ...]
+    lines: Ints
+    """Where in the file each row is, from 1."""
+    sha256: str
+    """Of the file's bytes."""
+
+
+class _Layout(NamedTuple):
+    grid: Grid
+    head: Head
+    columns: Sequence[Column]
+    places: list[int]
+    notes: list[str]
+
+
+def read_table(
+    file: Path, columns: Sequence[Column], options: TableOptions, fallback: Sequence[Column] = ()
+) -> Table:
+    """Read `columns` from `file`, or `fallback` if it does not have them.
+
+    A row with a blank in one of them is skipped. That, and every guess, is said through `warn`.
+    Whatever is wrong or ambiguous raises InputError, with the line and the option to set.
+    """
+    where = str(file) if str(file).isprintable() else repr(str(file))
+    try:
+        data = _bytes_of(file)
+        workbook = is_workbook(data)
+        grids = (
+            sheet_grids(data, options.sheet) if workbook else [text_grid(data, columns, options)]
+        )
+        layout = _only_layout(grids, [columns, fallback] if fallback else [columns], options)
+        lines, values = _read(layout, options)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    for note in layout.notes:
+        warn(f"{where}: {note}")
+    names = tuple(name_of(layout.head, place) for place in layout.places)
+    return Table(values, names, np.array(lines), hashlib.sha256(data).hexdigest())
+
+
+def _bytes_of(file: Path) -> bytes:
+    try:
+        if file.stat().st_size <= MAX_BYTES:
+            with file.open("rb") as stream:
+                if len(data := stream.read(MAX_BYTES + 1)) <= MAX_BYTES:
+                    return data
+    except FileNotFoundError:
+        raise InputError("there is no such file") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    mend = "keep only the columns that are needed, or a sample of the rows"
+    raise InputError(f"is over the limit of {MAX_BYTES // 10**6} MB; {mend}")
+
+
+def _only_layout(
+    grids: Sequence[Grid], forms: Sequence[Sequence[Column]], options: TableOptions
+) -> _Layout:
+    """Where the columns are. Of several sheets, only one may have them."""
+    if len(grids) == 1:
+        return _layout(grids[0], forms, options)
+    found, faults = [], []
+    for grid in grids:
+        try:
+            layout = _layout(grid, forms, options)
+        except InputError as error:
+            faults += (
+                [] if error.problem == "is empty" else [f"sheet {quoted(grid.sheet)}: {error}"]
+            )
+        else:
+            if _has_data(layout):
+                found.append(layout)
+    if len(found) == 1:
+        found[0].notes.insert(0, f"read the sheet {quoted(found[0].grid.sheet)}")
+        return found[0]
+    if not found:
+        raise InputError("; ".join(faults[:3]) or "has no sheet with numbers in it")
+    sheets = ", ".join(quoted(layout.grid.sheet) for layout in found[:12])
+    raise InputError(f"has several sheets that would do; set {spelled('sheet')} to one of {sheets}")
+
+
+def _has_data(layout: _Layout) -> bool:
+    kind, place = layout.columns[0].cells, layout.places[0]
+    return any(holds(kind, cells[place]) for _, cells in layout.head.rows)
+
+
+def _layout(grid: Grid, forms: Sequence[Sequence[Column]], options: TableOptions) -> _Layout:
+    columns, *others = forms
+    notes = list(grid.notes)
+    try:
+        head = find_head(grid, columns, options.header_row, notes)
+        return _Layout(grid, head, columns, choose(head, columns, notes), notes)
+    except InputError:
+        if not others:
+            raise
+    return _layout(grid, others, options)
+
+
+def _read(layout: _Layout, options: TableOptions) -> tuple[list[int], tuple[Floats, ...]]:
+    lines, cells = _without_blanks(
+        layout, *gather(layout.grid, layout.head, layout.places, layout.notes)
+    )
+    values = []
+    for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
+        try:
+            value_of = convert(column.cells, dict.fromkeys(own), layout.grid, options, layout.notes)
+        except BadCell as bad:
+            at = f"line {lines[own.index(bad.cell)]}, column {label(layout.head, place)}"
+            raise InputError(f"{at}: {quoted(written(bad.cell))} {bad.problem}") from None
+        values.append(np.fromiter(map(value_of.__getitem__, own), np.float64, len(own)))
+        if column.cells != "time" and _ends_in_its_sum(values[-1]):
+            layout.notes.append(f"line {lines[-1]} is the sum of those above; delete it if a total")
+    return lines, tuple(values)
+
+
+def _without_blanks(
+    layout: _Layout, lines: list[int], cells: list[list[Cell]]
+) -> tuple[list[int], list[list[Cell]]]:
+    keep = np.ones(len(lines), bool)
+    with_blanks = []
+    for place, own in zip(layout.places, cells, strict=True):
+        if blanks := set(filter(is_blank, set(own))):
+            keep &= [cell not in blanks for cell in own]
+            with_blanks.append(label(layout.head, place))
+    which = " or ".join(with_blanks)
+    if not keep.any():
+        raise InputError(f"every row is blank in column {which}" if which else "has no data rows")
+    if skipped := list(compress(lines, ~keep)):
+        rows = f"{len(skipped):,} of {len(lines):,} rows"
+        layout.notes.append(
+            f"skipped {rows}, blank or NA in column {which} ({some_lines(skipped)})"
+        )
+        return list(compress(lines, keep)), [list(compress(own, keep)) for own in cells]
+    return lines, cells
+
+
+def _ends_in_its_sum(values: Floats) -> bool:
+    above = values[:-1]
+    return bool(np.count_nonzero(above) >= 3 and np.isclose(above.sum(), values[-1], rtol=1e-6))
