@@ -1,1 +1,91 @@
-"""An event-driven simulator of posted-price selling with limited supply."""
+"""An event-driven simulator of posted-price selling with limited supply.
+
+The names below are imported on first use, so that the command line starts at once.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from market_sim._version import __version__
+
+if TYPE_CHECKING:
+    from market_sim import demand, strategies
+    from market_sim.analysis.benchmarking import compute_benchmarks
+    from market_sim.analysis.results import Result, Results
+    from market_sim.analysis.statistics import Estimate
+    from market_sim.benchmarks.summary import Benchmarks
+    from market_sim.errors import (
+        AuditError,
+        InputError,
+        MarketError,
+        MarketWarning,
+        RunError,
+        StrategyError,
+    )
+    from market_sim.experiments.runner import run
+    from market_sim.market import (
+        Cancellations,
+        Holds,
+        Limits,
+        Market,
+        MarketInfo,
+        Patience,
+        Restock,
+        State,
+    )
+    from market_sim.scenario.files import load_scenario
+    from market_sim.scenario.scenario import Scenario
+
+__all__ = [
+    "AuditError",
+    "Benchmarks",
+    "Cancellations",
+    "Estimate",
+    "Holds",
+    "InputError",
+    "Limits",
+    "Market",
+    "MarketError",
+    "MarketInfo",
+    "MarketWarning",
+    "Patience",
+    "Restock",
+    "Result",
+    "Results",
+    "RunError",
+    "Scenario",
+    "State",
+    "StrategyError",
+    "__version__",
+    "compute_benchmarks",
+    "demand",
+    "load_scenario",
+    "run",
+    "strategies",
+]
+
+_SUBPACKAGES = ("demand", "strategies", "report")
+_HOMES = {
+    "analysis.benchmarking": "compute_benchmarks",
+    "analysis.results": "Result Results",
+    "analysis.statistics": "Estimate",
+    "benchmarks.summary": "Benchmarks",
+    "errors": "AuditError InputError MarketError MarketWarning RunError StrategyError",
+    "experiments.runner": "run",
+    "market": "Cancellations Holds Limits Market MarketInfo Patience Restock State",
+    "scenario.files": "load_scenario",
+    "scenario.scenario": "Scenario",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBPACKAGES:
+            return importlib.import_module(f"market_sim.{name}")
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"market_sim.{home}"), name)
+        raise AttributeError(f"module 'market_sim' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

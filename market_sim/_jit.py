@@ -30,9 +30,13 @@ def kernel(function: F) -> F:
     return function
 
 
-@functools.cache
 def compiled(function: F, signature: str | None = None) -> F:
     """`function` as machine code. With a numba `signature`, arguments are converted to it."""
+    return cast(F, _compile(function, signature))
+
+
+@functools.cache
+def _compile(function: Callable[..., Any], signature: str | None) -> object:
     import numba
     from numba.extending import register_jitable
 
@@ -43,7 +47,7 @@ def compiled(function: F, signature: str | None = None) -> F:
     folder = _cache_folder(function)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return cast(F, numba.njit(signature, cache=folder is not None, **_OPTIONS)(function))
+        return numba.njit(signature, cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_folder
 
@@ -55,7 +59,7 @@ def _cache_folder(function: Callable[..., Any]) -> Path | None:
     another file changes.
     """
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    roots = [function, *filter(inspect.isfunction, enclosed)]
+    roots = [function, *(item for item in enclosed if inspect.isfunction(item))]
     if not all(root.__module__.startswith("market_sim.") for root in roots):
         return None
     digest = hashlib.sha256(" ".join(f"{f.__module__}.{f.__name__}" for f in roots).encode())

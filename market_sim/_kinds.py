@@ -1,5 +1,6 @@
 """Things that a scenario chooses by `kind`, and their form as plain data."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
@@ -7,9 +8,9 @@ from typing import Any, ClassVar, Generic, TypeVar
 import attrs
 import numpy as np
 
-from market_sim._params import param, table_of, text
+from market_sim._params import table_of, text
 from market_sim._plugins import Plugin
-from market_sim.errors import InputError, quoted, suggestion
+from market_sim.errors import InputError, quoted, suggestion, under
 
 
 @attrs.frozen(slots=False)
@@ -17,7 +18,12 @@ class Kind:
     """A demand, an arrival process or a strategy, as a scenario states it."""
 
     kind: ClassVar[str]
-    name: str | None = param(text, "a label", None, kw_only=True)
+    name: str | None = attrs.field(default=None, kw_only=True)
+
+    @name.validator
+    def _check_name(self, _: object, name: object) -> None:
+        with under("name"):
+            text("unnamed" if name is None else name)
 
     @property
     def label(self) -> str:
@@ -46,6 +52,10 @@ class UsersKind(Kind):
 
     def _table(self) -> dict[str, Any]:
         return {"kind": self.plugin, **({"name": self.name} if self.name else {}), **self.keys}
+
+    def _record(self) -> dict[str, Any]:
+        source = self.plugin.source
+        return self._table() | ({"sha256": hashlib.sha256(source).hexdigest()} if source else {})
 
 
 K = TypeVar("K", bound=Kind)
@@ -105,7 +115,9 @@ def plain(thing: Any) -> Any:
         case bool() | str() | None:
             return thing
         case int() | float():
-            return thing if abs(thing) < (2**63 if isinstance(thing, int) else 1e308) else str(thing)
+            return (
+                thing if abs(thing) < (2**63 if isinstance(thing, int) else 1e308) else str(thing)
+            )
         case Kind():
             return plain(thing._record())
         case Plugin():

@@ -1,11 +1,13 @@
 """A user's own class: a strategy, a value process or an arrival process."""
 
+import copy
 import functools
 import hashlib
 import importlib
 import inspect
 import linecache
 import sys
+import traceback
 import types
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -59,13 +61,25 @@ class Plugin:
             else:
                 module = _run_module(str(self.file), self.source)
         except (Exception, SystemExit) as error:
-            problem = f"cannot load {quoted(where)}: {type(error).__name__}: {error}"
+            problem = f"cannot load {quoted(where)}: {describe_failure(error)}"
             raise InputError(problem, "kind") from None
         found: Callable[..., Any] | None = getattr(module, self.name, None)
         if not callable(found):
             mend = suggestion(self.name, (n for n, v in vars(module).items() if inspect.isclass(v)))
             raise InputError(f"{where} has no class {quoted(self.name)}; {mend}", "kind")
         return found
+
+    def make(self, market: object, rng: object, keys: Mapping[str, Any]) -> Any:
+        """An instance for one run, with its own copy of `keys`."""
+        return self.load()(market, rng, **copy.deepcopy(dict(keys)))
+
+    def defaults(self, keys: Mapping[str, Any]) -> dict[str, Any]:
+        """The default of each of the class's own arguments that `keys` leaves out."""
+        own = list(inspect.signature(self.load()).parameters.values())[2:]
+        unset = (
+            p for p in own if p.default is not p.empty and p.name not in {*keys, "name", "kind"}
+        )
+        return {parameter.name: parameter.default for parameter in unset}
 
     def check(self, leading: tuple[str, ...], keys: Mapping[str, Any], *methods: str) -> None:
         """Refuse a class that lacks `methods`, or does not take `leading` and then `keys`."""
@@ -84,6 +98,15 @@ class Plugin:
         except TypeError as error:
             call = f"{self.name}({', '.join([*leading, *(f'{key}=...' for key in keys)])})"
             raise InputError(f"cannot call {call}: {error}") from None
+
+
+def describe_failure(error: BaseException) -> str:
+    """An exception from a user's code on one line, with the place that raised it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [f for f in frames if not Path(f.filename).is_relative_to(Path(__file__).parent)]
+    theirs = [f for f in theirs if not f.filename.startswith(("<frozen", sys.base_prefix))]
+    where = f" ({Path(theirs[0].filename).name}, line {theirs[0].lineno})" if theirs else ""
+    return f"{type(error).__name__}: {error}{where}"
 
 
 @functools.cache

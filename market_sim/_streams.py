@@ -44,6 +44,11 @@ def uniforms(keys: Floats, start: int, count: int) -> Floats:
     return draws
 
 
+def draw(key: float, index: int) -> float:
+    """Draw `index` of one stream."""
+    return compiled(uniform, "f8(f8, f8)")(key, index)
+
+
 def generator(key: float) -> np.random.Generator:
     """A numpy generator on a stream, for code that users write."""
     return np.random.default_rng(int(key))

@@ -1,6 +1,7 @@
 """What market-sim raises and warns of."""
 
 import difflib
+import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -50,6 +51,15 @@ def under(key: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.problem, f"{key}.{error.key}" if error.key else key) from None
+
+
+def printable(text: object) -> str:
+    """A user's text with control characters spelled out, so that they cannot steer a terminal."""
+    hidden = ("Cc", "Cs", "Zl", "Zp")
+    return "".join(
+        repr(c)[1:-1] if unicodedata.category(c) in hidden or "\u202a" <= c <= "\u202e" else c
+        for c in str(text)
+    )
 
 
 def quoted(value: object, limit: int = 60) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import attrs
 
 from market_sim._params import flag, list_of, number, param, table_of, whole
-from market_sim.errors import InputError
 
 MAX_BUYERS = 10**10
 MAX_PRICES = 10_000
@@ -66,8 +65,10 @@ class Market:
         whole(1, MAX_BUYERS), "how many buyers come; arrivals or a trace replace it", None
     )
     inventory: int = param(whole(0, MAX_BUYERS), "how many items there are to sell")
-    max_price: float = param(
-        number(least=1e-9, most=1e15), "the ceiling; a value above it counts as max_price", 1.0
+    max_price: float | None = param(
+        number(least=1e-9, most=1e15),
+        "the ceiling, which a higher value counts as; default 1, or your data's largest value",
+        None,
     )
     prices: Sequence[float] | None = param(price_list, "the only prices that may be posted", None)
     holds: Holds | None = param(table_of(Holds), "checkout holds", None)
@@ -77,11 +78,6 @@ class Market:
     )
     cancellations: Cancellations | None = param(table_of(Cancellations), "cancellations", None)
     limits: Limits | None = param(table_of(Limits), "limits on price changes", None)
-
-    def __attrs_post_init__(self) -> None:
-        if self.prices and self.prices[-1] > self.max_price:
-            problem = f"{self.prices[-1]:g} is above max_price ({self.max_price:g}); raise max_price"
-            raise InputError(problem, "prices")
 
     @property
     def features(self) -> tuple[str, ...]:

@@ -1,0 +1,1 @@
+"""Audits, regret accounts, counterfactuals and statistics."""

@@ -1,0 +1,1 @@
+"""What a seller who knew the demand would earn."""

@@ -1,0 +1,27 @@
+"""The command line: arguments in, one library call, output out."""
+
+import os
+import sys
+import warnings
+
+from market_sim.errors import InputError, MarketError
+
+
+def main() -> None:
+    """Run a command. Exit with 0 when done, 2 on bad input, 130 if interrupted, and else 1."""
+    try:
+        from market_sim.cli import output
+        from market_sim.cli.app import app
+
+        with warnings.catch_warnings():
+            output.prepare()
+            try:
+                app(prog_name="market-sim")
+            except BrokenPipeError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+                sys.exit(1)
+            except (MarketError, OSError, MemoryError) as error:
+                output.say(f"error: {str(error) or 'out of memory'}")
+                sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,29 @@
+"""Who comes, when, and with what value."""
+
+from market_sim.demand.arrivals import Hawkes, Poisson, VaryingPoisson
+from market_sim.demand.composite import Mixture, Phases
+from market_sim.demand.dependent import Autocorrelated, Markov
+from market_sim.demand.distributions import Beta, Discrete, Exponential, Lognormal, Normal, Uniform
+from market_sim.demand.recorded import Empirical, Timestamps, Trace
+from market_sim.demand.trends import Drift, Seasonal
+
+__all__ = [
+    "Autocorrelated",
+    "Beta",
+    "Discrete",
+    "Drift",
+    "Empirical",
+    "Exponential",
+    "Hawkes",
+    "Lognormal",
+    "Markov",
+    "Mixture",
+    "Normal",
+    "Phases",
+    "Poisson",
+    "Seasonal",
+    "Timestamps",
+    "Trace",
+    "Uniform",
+    "VaryingPoisson",
+]

@@ -1,0 +1,1 @@
+"""Replications, workers and the run folder."""

@@ -1,0 +1,1 @@
+"""From TOML to checked objects, and from a sweep to its cells."""

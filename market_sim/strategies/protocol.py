@@ -37,7 +37,7 @@ PriceKernel = Callable[[Floats, Floats, float, float, float], float]
 ObserveKernel = Callable[[Floats, Floats, float, bool], None]
 
 
-@attrs.frozen
+@attrs.define
 class Pricer:
     """One run's strategy, ready to be asked."""
 
@@ -103,7 +103,7 @@ class Strategy(Kind, abc.ABC):
 
     def _resolved(self, plan: Plan) -> dict[str, Any]:
         """The strategy's table with its defaults filled in, as a log records it."""
-        return {**self._table(), **plan.parameters}
+        return {**self._record(), **plan.parameters}
 
 
 @attrs.frozen(slots=False)

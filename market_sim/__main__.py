@@ -1,0 +1,6 @@
+"""`python -m market_sim`."""
+
+from market_sim.cli import main
+
+if __name__ == "__main__":
+    main()

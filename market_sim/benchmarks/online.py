@@ -1,0 +1,123 @@
+"""The best that a seller who knows the demand can do by changing the price: dynamic programming.
+
+With x items left, selling one gives up its marginal value V(x) - V(x-1). The next buyer then adds
+the most that H(q) - q (V(x) - V(x-1)) can be, which is at a corner of the hull.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from market_sim._arrays import Floats, Ints
+from market_sim._jit import compiled, kernel
+from market_sim.benchmarks.hull import Hull
+from market_sim.benchmarks.season import Season
+
+MAX_WORK = 2 * 10**8
+"""The budget, in updates of one state: buyers times items, or 16 times that under Poisson."""
+_PRICE, _RATE, _REVENUE, _SLOPE = range(4)
+
+
+def online(season: Season, hulls: Sequence[Hull]) -> float | None:
+    """V(n, k), or None past the budget."""
+    if season.market.inventory >= _most_buyers(season):  # stock never binds
+        return float(season.buyers_by_law @ [hull.revenues[-1] for hull in hulls])
+    steps, items = policy_shape(season)
+    if steps * items * (4 if season.poisson else 1) > MAX_WORK:
+        return None
+    return _solve(season, hulls, np.empty((0, 0)))
+
+
+def optimal_policy(season: Season, hulls: Sequence[Hull]) -> Floats:
+    """A row per step back from the season's end: the buyers still to come after this one, and then
+    the best price with 1, 2, ... items left. More items than columns are as good as unlimited."""
+    steps, items = policy_shape(season)
+    policy = np.empty((steps, items + 1))
+    _solve(season, hulls, policy)
+    return policy
+
+
+def policy_shape(season: Season) -> tuple[int, int]:
+    """How many steps the programme takes, and how many levels of stock it tells apart."""
+    steps = sum(count for _, count, _ in _stretches(season))
+    return steps, min(season.market.inventory, _most_buyers(season))
+
+
+def _most_buyers(season: Season) -> int:
+    total = float(season.buyers.sum())
+    return math.ceil(total + 10 * math.sqrt(total) + 30) if season.poisson else round(total)
+
+
+def _stretches(season: Season) -> Iterator[tuple[int, int, float]]:
+    """From the last stretch to the first: its law, its number of steps, and buyers per step."""
+    longest = min(0.25, max(season.buyers.sum(), 1e-9) / 400) if season.poisson else 1
+    for regime, buyers in zip(season.regimes[::-1], season.buyers[::-1], strict=True):
+        steps = max(1, math.ceil(buyers / longest))
+        yield regime, steps, buyers / steps
+
+
+def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
+    items = policy_shape(season)[1]
+    worth, scratch = np.zeros(items + 1), np.zeros((2, items + 1))
+    row, after = 0, 0.0
+    for regime, steps, size in _stretches(season):
+        hull = hulls[regime]
+        edges = np.column_stack([hull.prices, hull.rates, hull.revenues, [*hull.slopes, -np.inf]])
+        marginal = np.diff(worth, prepend=0)
+        corners = np.searchsorted(-hull.slopes, -marginal).astype(np.int64)
+        rows = policy[row : row + steps]
+        if season.poisson:
+            compiled(_integrate)(edges, steps, size, worth, corners, scratch, rows)
+        else:
+            compiled(_recurse)(edges, steps, worth, corners, rows)
+        if len(rows):
+            rows[:, 0] = after + size * np.arange(steps)
+        row, after = row + steps, after + steps * size
+    return float(worth[-1])
+
+
+@kernel
+def _gain(edges: Floats, marginal: float, corners: Ints, x: int) -> float:
+    """What one more buyer adds at stock x. The best corner moves little, so walk from the last."""
+    corner = corners[x]
+    while edges[corner, _SLOPE] > marginal:
+        corner += 1
+    while corner > 0 and edges[corner - 1, _SLOPE] < marginal:
+        corner -= 1
+    corners[x] = corner
+    gain: float = edges[corner, _REVENUE] - edges[corner, _RATE] * marginal
+    return gain
+
+
+def _recurse(edges: Floats, steps: int, worth: Floats, corners: Ints, policy: Floats) -> None:
+    for step in range(steps):
+        for x in range(len(worth) - 1, 0, -1):
+            worth[x] += _gain(edges, worth[x] - worth[x - 1], corners, x)
+            if len(policy):
+                policy[step, x] = edges[corners[x], _PRICE]
+
+
+def _integrate(
+    edges: Floats,
+    steps: int,
+    size: float,
+    worth: Floats,
+    corners: Ints,
+    scratch: Floats,
+    policy: Floats,
+) -> None:
+    """Runge-Kutta steps of dV/dA = gain, where A is the expected number of buyers to come."""
+    trial, start = scratch[0], scratch[1]
+    for step in range(steps):
+        for x in range(len(worth)):
+            trial[x] = start[x] = worth[x]
+        for stage in range(4):
+            weight = size / 3 if 0 < stage < 3 else size / 6
+            reach = size if stage == 2 else size / 2
+            for x in range(len(worth) - 1, 0, -1):
+                gain = _gain(edges, trial[x] - trial[x - 1], corners, x)
+                worth[x] += weight * gain
+                trial[x] = start[x] + reach * gain
+                if stage == 1 and len(policy):
+                    policy[step, x] = edges[corners[x], _PRICE]

@@ -1,0 +1,52 @@
+"""A season of independent buyers, in the form that the exact benchmarks need."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from market_sim._arrays import Floats, Ints
+from market_sim.benchmarks.sales import expected_sales
+from market_sim.demand.clocks import FixedClock, IndependentClock
+from market_sim.demand.laws import Law
+from market_sim.demand.setting import Setting
+from market_sim.demand.values import IndependentValues
+from market_sim.market import MarketInfo
+
+
+@attrs.frozen(eq=False)
+class Season:
+    """Stretch j brings `buyers[j]` buyers, whose values follow `laws[regimes[j]]`."""
+
+    market: MarketInfo
+    laws: Sequence[Law]
+    regimes: Ints
+    buyers: Floats
+    poisson: bool
+    """Whether `buyers` holds the means of Poisson counts, not exact counts."""
+
+    @classmethod
+    def of(cls, setting: Setting, until: float = np.inf) -> "Season | None":
+        """The buyers who come before `until`; None where buyers are not independent."""
+        clock, values = setting.clock, setting.values
+        if not (isinstance(clock, IndependentClock) and isinstance(values, IndependentValues)):
+            return None
+        ends = np.minimum(np.append(values.ends[:-1], np.inf), until)
+        buyers = np.diff(clock.buyers_before(ends), prepend=0.0)
+        kept = buyers > 0 if buyers.any() else np.arange(len(buyers)) == 0
+        used, regimes = np.unique(values.regimes[kept], return_inverse=True)
+        laws = [values.laws[regime] for regime in used]
+        return cls(setting.info, laws, regimes, buyers[kept], not isinstance(clock, FixedClock))
+
+    @property
+    def buyers_by_law(self) -> Floats:
+        """How many buyers follow each law."""
+        return np.bincount(self.regimes, self.buyers).astype(np.float64)
+
+    def sales_rates(self, prices: Floats) -> Floats:
+        """A row per law, and a column per price."""
+        return np.array([law.sales_rate(prices) for law in self.laws])
+
+    def sales(self, rates: Floats) -> Floats:
+        """Expected sales for each column of `rates`, which has a row per law."""
+        return expected_sales(self.market.inventory, self.buyers_by_law, rates, self.poisson)

@@ -1,0 +1,89 @@
+"""Results go to stdout; progress, warnings and errors go to stderr."""
+
+import contextlib
+import io
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from market_sim.errors import MarketWarning, printable
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+MAX_WARNINGS = 12
+
+
+def prepare() -> None:
+    """Print each warning once and plainly, and let any text be written to any terminal."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    said: set[str] = set()
+
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            if len(said) <= MAX_WARNINGS or " (in the cell " not in str(message):
+                say(f"warning: {message}")
+            elif len(said) == MAX_WARNINGS + 1:
+                say("warning: further warnings about single cells are not shown")
+
+    warnings.simplefilter("always", MarketWarning)
+    warnings.showwarning = show_warning
+
+
+def say(message: str) -> None:
+    """A line on stderr."""
+    print(printable(message), file=sys.stderr)
+
+
+def show(*parts: "RenderableType") -> None:
+    """Tables and text on stdout. Output that is piped is 100 columns wide."""
+    from rich.console import Console
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 100
+    with console.capture() as captured:
+        for part in parts:
+            console.print(part)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def show_json(data: Any) -> None:
+    """One JSON object on stdout."""
+    import json
+
+    print(json.dumps(data, indent=2, allow_nan=False))
+
+
+@contextlib.contextmanager
+def working(task: str) -> Iterator[Callable[[float], None]]:
+    """Around a library call: what users' code prints goes to stderr, and the function yielded takes
+    the share of the work that is done. After a second that is shown: on a terminal as a bar, and
+    elsewhere as a line every ten seconds."""
+    due, bar = time.monotonic() + 1, None
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+
+        def advance(share: float) -> None:
+            nonlocal due, bar
+            if time.monotonic() < due:
+                return
+            if not sys.stderr.isatty():
+                due = time.monotonic() + 10
+                say(f"{task}: {share:.0%}")
+                return
+            from rich.console import Console
+            from rich.progress import Progress
+
+            if bar is None:
+                bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False)
+                stack.enter_context(bar).add_task(task, total=1)
+            due = time.monotonic() + 0.1
+            bar.update(bar.task_ids[0], completed=share, refresh=True)
+
+        yield advance

@@ -1,0 +1,116 @@
+"""Demands put together from distributions: side by side, or one after another."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import attrs
+
+from market_sim._params import Check, list_of, number, param
+from market_sim.demand.laws import Law, MixtureLaw
+from market_sim.demand.values import Demand, Distribution, IndependentValues, Values
+from market_sim.errors import InputError, quoted, under
+from market_sim.market import MarketInfo
+
+MAX_PARTS = 200
+Parts = Sequence[tuple[Distribution, float]]
+
+
+def distribution(thing: object) -> Distribution:
+    """Check a demand that stands inside another."""
+    from market_sim.demand.catalogue import as_demand
+
+    demand = as_demand(thing)
+    if not isinstance(demand, Distribution):
+        raise InputError(f"must be a distribution, such as normal, and {demand.label} is not one")
+    return demand
+
+
+def laws_of(parts: Sequence[Distribution], market: MarketInfo, key: str) -> list[Law]:
+    """Each part's law. Errors name the part, as `key`.0, `key`.1 and so on."""
+    laws = []
+    for place, part in enumerate(parts):
+        with under(f"{key}.{place}"):
+            laws.append(part._law(market))
+    return laws
+
+
+def _parts(key: str, check: Check[float]) -> Check[Parts]:
+    """A list of (distribution, number) pairs, or of distributions' tables that also have `key`."""
+
+    def pair(thing: object) -> tuple[Distribution, float]:
+        if isinstance(thing, Mapping):
+            if key not in thing:
+                raise InputError("is missing", key)
+            thing = {name: value for name, value in thing.items() if name != key}, thing[key]
+        if not isinstance(thing, tuple | list) or len(thing) != 2:
+            raise InputError(f"must be a table, or a pair (demand, {key}), not {quoted(thing)}")
+        with under(key):
+            amount = check(thing[1])
+        return distribution(thing[0]), amount
+
+    return list_of(pair, MAX_PARTS)
+
+
+@attrs.frozen(slots=False)
+class Mixture(Distribution):
+    """Segments of buyers, each with its own distribution."""
+
+    kind: ClassVar[str] = "mixture"
+    components: Parts = param(
+        _parts("weight", number(least=0)), "distributions, each with a weight (normalised)"
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not any(weight for _, weight in self.components):
+            raise InputError("every weight is 0", "components")
+
+    def _table(self) -> dict[str, Any]:
+        parts = [{**part._table(), "weight": weight} for part, weight in self.components]
+        return {**super()._table(), "components": parts}
+
+    def _record(self) -> dict[str, Any]:
+        parts = [{**part._record(), "weight": weight} for part, weight in self.components]
+        return {**super()._table(), "components": parts}
+
+    def _law(self, market: MarketInfo) -> Law:
+        parts, weights = zip(*self.components, strict=True)
+        return MixtureLaw(laws_of(parts, market, "components"), weights)
+
+
+@attrs.frozen(slots=False)
+class Phases(Demand):
+    """One distribution after another, with abrupt changes."""
+
+    kind: ClassVar[str] = "phases"
+    phases: Parts = param(
+        _parts("until", number(above=0, most=1)),
+        "distributions, each with until: the share of the season at which it ends",
+    )
+
+    def __attrs_post_init__(self) -> None:
+        ends = [until for _, until in self.phases]
+        for place, (before, until) in enumerate(itertools.pairwise(ends), 1):
+            if until <= before:
+                problem = f"phases are out of order: {until:g} comes after {before:g}"
+                raise InputError(problem, f"phases.{place}.until")
+        if ends[-1] != 1:
+            problem = f"the last phase must end at 1, not {ends[-1]:g}"
+            raise InputError(problem, f"phases.{len(ends) - 1}.until")
+
+    def _table(self) -> dict[str, Any]:
+        parts = [{**part._table(), "until": until} for part, until in self.phases]
+        return {**super()._table(), "phases": parts}
+
+    def _record(self) -> dict[str, Any]:
+        parts = [{**part._record(), "until": until} for part, until in self.phases]
+        return {**super()._table(), "phases": parts}
+
+    def _values(self, market: MarketInfo) -> Values:
+        parts, shares = zip(*self.phases, strict=True)
+        return IndependentValues(laws_of(parts, market, "phases"), season_times(shares, market))
+
+
+def season_times(shares: Sequence[float], market: MarketInfo) -> list[float]:
+    """Shares of the season as times. Rounding keeps 0.07 of 100 from coming out above 7."""
+    return [float(f"{share * market.horizon:.14g}") for share in shares]

@@ -1,0 +1,205 @@
+"""Demand and arrivals made of the user's own data: a file's column, or an array."""
+
+import hashlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from market_sim._arrays import Floats
+from market_sim._kinds import Kind
+from market_sim._params import number, one_of, param, path
+from market_sim._streams import Purpose, stream_keys, uniforms
+from market_sim.demand.clocks import Arrivals, Clock, Listed, Regular, sellers_forecast
+from market_sim.demand.distributions import discrete_law
+from market_sim.demand.laws import Law
+from market_sim.demand.values import Demand, Distribution, Draw, Values
+from market_sim.errors import InputError, quoted, warn
+from market_sim.market import MarketInfo
+from market_sim.tables.options import TableOptions, column_name
+from market_sim.tables.reader import Column, read_table
+
+MAX_RECORDED_VALUES = 100_000
+"""A log's first line holds an empirical distribution with up to this many distinct values."""
+_VALUE_NAMES = ("value", "values", "wtp", "willingness to pay", "bid")
+_TIME_NAMES = ("time", "times", "timestamp", "date", "day")
+
+
+def amounts(given: object) -> Floats:
+    """Check an array of numbers that are not negative."""
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        array = np.asarray(None)
+    if array.ndim != 1 or not len(array) or array.dtype.kind not in "iuf":
+        raise InputError(f"must be a list of one or more numbers, not {quoted(given)}")
+    bad = np.flatnonzero(~((array >= 0) & np.isfinite(array)))
+    if len(bad):
+        raise InputError(f"must be a finite number, at least 0, not {array[bad[0]]}", str(bad[0]))
+    return array.astype(np.float64)
+
+
+def _array(about: str) -> Any:
+    same = attrs.cmp_using(eq=np.array_equal)
+    return param(amounts, f"{about}, in place of a file", None, eq=same, hash=False)
+
+
+@attrs.frozen(slots=False, kw_only=True)
+class _Recorded(Kind, TableOptions):
+    """A kind that reads its data once, when it is made."""
+
+    file: Path | None = param(path, "a CSV, TSV or Excel file", None)
+    column: str | int | None = param(column_name, "its name or number", None)
+    _data: tuple[Floats, ...] = attrs.field(init=False, repr=False, eq=False)
+    _sha256: str = attrs.field(init=False, repr=False)
+
+    def _load(self, columns: Sequence[Column], **arrays: Floats | None) -> None:
+        """Take `columns` from the file, or else the `arrays`, of which the first is required."""
+        key = next(iter(arrays))
+        given = [array for array in arrays.values() if array is not None]
+        if (self.file is None and arrays[key] is None) or (self.file is not None and given):
+            raise InputError(f"give either file or {key}")
+        if self.file is not None:
+            table = read_table(self.file, columns, self)
+            data, digest = table.columns, table.sha256
+        elif len({len(array) for array in given}) > 1:
+            raise InputError(f"{' and '.join(arrays)} must have the same length")
+        else:
+            data, digest = tuple(given), hashlib.sha256(np.array(given).tobytes()).hexdigest()
+        object.__setattr__(self, "_data", data)
+        object.__setattr__(self, "_sha256", digest)
+
+    def _record(self) -> dict[str, Any]:
+        keys = {k: v for k, v in self._table().items() if not isinstance(v, np.ndarray)}
+        return {**keys, "rows": len(self._data[0]), "sha256": self._sha256}
+
+
+@attrs.frozen(slots=False)
+class Empirical(_Recorded, Distribution):
+    """Independent draws from your own values, such as a survey's answers."""
+
+    kind: ClassVar[str] = "empirical"
+    values: Floats | None = _array("the values")
+
+    def __attrs_post_init__(self) -> None:
+        self._load([Column(self.column, "amount", "column", _VALUE_NAMES)], values=self.values)
+
+    def _record(self) -> dict[str, Any]:
+        values, counts = np.unique(self._data[0], return_counts=True)
+        if len(values) > MAX_RECORDED_VALUES:
+            return super()._record()
+        same = {"kind": "discrete", "values": values, "weights": counts}
+        return {**super()._record(), "equivalent": same}
+
+    def _largest_value(self) -> float:
+        return float(self._data[0].max())
+
+    def _law(self, market: MarketInfo) -> Law:
+        return discrete_law(self._data[0], None, market)
+
+
+@attrs.frozen(slots=False)
+class Trace(_Recorded, Demand):
+    """A fixed set of buyers: as listed, shuffled, or sorted by value."""
+
+    kind: ClassVar[str] = "trace"
+    values: Floats | None = _array("the values")
+    times: Floats | None = _array("their arrival times")
+    time_column: str | int | None = param(column_name, "the arrival times", None, kw_only=True)
+    order: str = param(
+        one_of("given", "random", "rising", "falling"),
+        "given, random (shuffled in each replication), rising or falling",
+        "given",
+        kw_only=True,
+    )
+
+    def __attrs_post_init__(self) -> None:
+        columns = [Column(self.column, "amount", "column", _VALUE_NAMES)]
+        if self.time_column is not None:
+            columns.append(Column(self.time_column, "time", "time_column"))
+        self._load(columns, values=self.values, times=self.times)
+        if len(self._data) > 1:
+            times, order = _from_season_start(self._data[1])
+            object.__setattr__(self, "_data", (self._data[0][order], times))
+
+    def _largest_value(self) -> float:
+        return float(self._data[0].max())
+
+    def _clock(self, buyers: int | None, has_arrivals: bool) -> Clock | None:
+        rows, timed = len(self._data[0]), len(self._data) > 1
+        if has_arrivals and timed:
+            raise InputError("has arrival times of its own, so there can be no [arrivals] as well")
+        if has_arrivals:
+            return None
+        buyers = buyers or rows
+        if buyers > rows:
+            mend = "leave it out, or draw from the values with kind 'empirical'"
+            raise InputError(f"has {rows:,} buyers, but market.buyers is {buyers:,}; {mend}")
+        if buyers < rows:
+            warn(f"only the first {buyers:,} of the trace's {rows:,} buyers come")
+        return Listed(self._data[1][:buyers], None, None) if timed else Regular(buyers)
+
+    def _values(self, market: MarketInfo) -> "FixedSet":
+        return FixedSet(self._data[0], self.order, market)
+
+
+class FixedSet(Values):
+    """Given values in some order. If more buyers come than there are values, they start over."""
+
+    def __init__(self, values: Floats, order: str, market: MarketInfo) -> None:
+        self.values = np.minimum(values, market.max_price)
+        self.laws = [discrete_law(values, None, market)]
+        self._order, self._market = order, market
+
+    def first(self, count: int) -> "FixedSet":
+        """The set of only the first `count` values."""
+        return FixedSet(self.values[:count], self._order, self._market)
+
+    def open(self, seed: int, replications: range) -> Draw:
+        values = self.values
+        if self._order == "random":
+            keys = stream_keys(seed, replications, Purpose.VALUES)
+            values = values[uniforms(keys, 0, len(values))[0].argsort(kind="stable")]
+        elif self._order != "given":
+            values = np.sort(values)[:: 1 if self._order == "rising" else -1]
+
+        def draw(first: int, times: Floats) -> tuple[Floats, None]:
+            return values[np.arange(first, first + len(times)) % len(values)][np.newaxis], None
+
+        return draw
+
+
+@attrs.frozen(slots=False)
+class Timestamps(_Recorded, Arrivals):
+    """Buyers arrive at recorded times. The seller expects market.buyers, at an even pace."""
+
+    kind: ClassVar[str] = "timestamps"
+    replaces_buyers: ClassVar[bool] = False
+    times: Floats | None = _array("the arrival times")
+    horizon: float | None = param(
+        number(above=0), "the season's length; default: the last time", None, kw_only=True
+    )
+
+    def __attrs_post_init__(self) -> None:
+        self._load([Column(self.column, "time", "column", _TIME_NAMES)], times=self.times)
+        times, _ = _from_season_start(self._data[0])
+        object.__setattr__(self, "_data", (times,))
+        if self.horizon is not None and self.horizon < times[-1]:
+            raise InputError(f"is before the last arrival, at {times[-1]:g}", "horizon")
+
+    def _clock(self, buyers: int | None) -> Clock:
+        return Listed(self._data[0], self.horizon, sellers_forecast(buyers))
+
+
+def _from_season_start(times: Floats) -> tuple[Floats, Any]:
+    """The times in rising order, and that order. Times far from 0 count from the first."""
+    order = times.argsort(kind="stable")
+    if (np.diff(times) < 0).any():
+        warn("the rows are not in order of time; buyers arrive by their times")
+    times = times[order]
+    if times[0] < 0 or times[0] > times[-1] - times[0] > 0:
+        warn(f"times are counted from the first arrival, at {times[0]:.12g}")
+        times = times - times[0]
+    return times, order

@@ -1,0 +1,136 @@
+"""A market, its demand and its arrivals, checked against each other: the source of buyers."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from market_sim._arrays import Floats, Ints
+from market_sim._kinds import plain
+from market_sim._streams import Purpose, stream_key
+from market_sim.demand.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular
+from market_sim.demand.recorded import FixedSet
+from market_sim.demand.values import Demand, IndependentValues
+from market_sim.errors import InputError, under, warn
+from market_sim.market import MAX_BUYERS, Market, MarketInfo
+
+MAX_CHECKPOINTS = 100
+Buyer = tuple[int, float, float, float, int | None]
+"""(number, arrival time, value, buyers_left, regime)"""
+
+
+@attrs.frozen(eq=False)
+class Block:
+    """Consecutive buyers. Replications that are drawn together share all but their values."""
+
+    first: int
+    """The number of the first buyer."""
+    times: Floats
+    buyers_left: Floats
+    """What the seller is told as each buyer arrives."""
+    values: Floats
+    """A row per replication."""
+    regimes: Ints | None = None
+    """Which of the demand's laws each value follows. None stands for all 0."""
+
+    def __iter__(self) -> Iterator[Buyer]:
+        """The first replication's buyers, one by one."""
+        regimes = itertools.repeat(None) if self.regimes is None else self.regimes.tolist()
+        columns = self.times.tolist(), self.values[0].tolist(), self.buyers_left.tolist()
+        return zip(itertools.count(self.first), *columns, regimes)
+
+
+class Setting:
+    """Everything about a season but the strategy."""
+
+    def __init__(self, market: Market, demand: Demand, arrivals: Arrivals | None = None) -> None:
+        self.market, self.demand, self.arrivals = market, demand, arrivals
+        self.clock = _clock(market, demand, arrivals)
+        self.info = MarketInfo(
+            buyers=max(1, round(self.clock.expected)),
+            inventory=market.supply,
+            max_price=_ceiling(market, demand),
+            prices=None if market.prices is None else tuple(market.prices),
+            horizon=self.clock.horizon,
+        )
+        for place, restock in enumerate(market.restocks or ()):
+            if restock.time > self.info.horizon:
+                problem = f"{restock.time:g} is after the season's end ({self.info.horizon:g})"
+                raise InputError(problem, f"market.restocks.{place}.time")
+        with under("demand"):
+            self.values = demand._values(self.info)
+        if isinstance(self.values, FixedSet) and isinstance(self.clock, FixedClock):
+            self.values = self.values.first(self.clock.count)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Setting, (self.market, self.demand, self.arrivals)
+
+    def record(self) -> dict[str, Any]:
+        """The setting as JSON data, with its defaults filled in."""
+        known = {"buyers": self.info.buyers, "max_price": self.info.max_price}
+        record = {
+            "market": attrs.evolve(self.market, **known),  # type: ignore[arg-type]
+            "demand": self.demand,
+            "arrivals": self.arrivals,
+            "horizon": self.info.horizon,
+        }
+        return dict(plain(record))
+
+    @property
+    def batch_size(self) -> int:
+        """How many replications `buyers` can draw at once."""
+        if isinstance(self.clock, FixedClock) and isinstance(self.values, IndependentValues):
+            return max(1, BLOCK // self.clock.count)
+        return 1
+
+    def buyers(self, seed: int, replications: range) -> Iterator[Block]:
+        """The season's buyers, for at most `batch_size` replications.
+
+        A replication's buyers do not depend on which others are drawn with it.
+        """
+        draw, first = self.values.open(seed, replications), 0
+        key = stream_key(seed, replications.start, Purpose.ARRIVALS)
+        for times, buyers_left in self.clock.blocks(self.info, key):
+            yield Block(first, times, buyers_left, *draw(first, times))
+            first += len(times)
+
+
+def checkpoints(market: MarketInfo) -> Floats:
+    """The times at which curves are sampled. Each counts what came before it; the last, all."""
+    count = min(MAX_CHECKPOINTS, market.buyers)
+    return np.arange(1, count + 1) * market.horizon / count
+
+
+def _clock(market: Market, demand: Demand, arrivals: Arrivals | None) -> Clock:
+    with under("demand"):
+        clock = demand._clock(market.buyers, arrivals is not None)
+    if arrivals is not None:
+        with under("arrivals"):
+            clock = arrivals._clock(market.buyers)
+        if arrivals.replaces_buyers and market.buyers is not None:
+            warn(f"market.buyers is not used: {arrivals.label} arrivals set how many buyers come")
+        if clock.expected > MAX_BUYERS:
+            problem = f"bring {clock.expected:.3g} buyers, and the limit is {MAX_BUYERS:,}"
+            raise InputError(problem, "arrivals")
+    if clock is not None:
+        return clock
+    if market.buyers is None:
+        raise InputError(
+            "is missing; say how many buyers come, or give [arrivals]", "market.buyers"
+        )
+    return Regular(market.buyers)
+
+
+def _ceiling(market: Market, demand: Demand) -> float:
+    ceiling, top_price = market.max_price, market.prices[-1] if market.prices else 0.0
+    if ceiling is None and (largest := demand._largest_value()):
+        ceiling = max(largest, top_price)
+        source = "value in the data" if ceiling == largest else "of market.prices"
+        warn(f"max_price is not given, so it is {ceiling:.12g}, the largest {source}")
+    ceiling = ceiling or 1.0
+    if top_price > ceiling:
+        problem = f"{top_price:g} is above max_price ({ceiling:g}); raise max_price"
+        raise InputError(problem, "market.prices")
+    return ceiling

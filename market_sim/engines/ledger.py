@@ -1,0 +1,67 @@
+"""The SimPy market's books: running totals, and the event log if there is one."""
+
+import numpy as np
+import simpy
+
+from market_sim.demand.setting import Buyer, Setting, checkpoints
+from market_sim.engines.outcome import PRICE_BINS, Outcome
+from market_sim.events.writer import EventLog
+
+
+class Ledger:
+    """Records what happens, and changes nothing."""
+
+    def __init__(
+        self,
+        env: simpy.Environment,
+        inventory: simpy.Container,
+        setting: Setting,
+        log: EventLog | None,
+    ) -> None:
+        self.env, self.inventory, self.log = env, inventory, log
+        self.revenue = self._asked = 0.0
+        self._offers_by_price = [0] * (PRICE_BINS + 1)
+        self._offers = 0
+        self._to_bin = PRICE_BINS / setting.info.max_price
+        self._forecast = setting.arrivals is not None
+        self._totals: list[tuple[float, ...]] = []
+        for time in checkpoints(setting.info)[:-1].tolist():
+            env.timeout(time).callbacks.append(self._checkpoint)  # ahead of all else at that time
+
+    def arrival(self, buyer: Buyer) -> None:
+        """A buyer comes."""
+        if self.log:
+            number, time, value, left, regime = buyer
+            self.log.arrival(time, number, value, left if self._forecast else None, regime)
+
+    def offer(self, time: float, buyer: int, price: float, accepted: bool) -> None:
+        """A buyer answers."""
+        self._offers += 1
+        self._asked += price
+        self._offers_by_price[int(price * self._to_bin + 0.5)] += 1
+        if self.log:
+            self.log.offer(time, buyer, price, accepted)
+
+    def sale(self, buyer: int, price: float) -> None:
+        """A buyer pays."""
+        self.revenue += price
+        if self.log:
+            self.log.sale(self.env.now, buyer, price, self.inventory.level)  # type: ignore[arg-type]
+
+    def sold_out(self) -> None:
+        """Nothing is on sale any more."""
+        if self.log:
+            self.log.sold_out(self.env.now)
+
+    def note(self, event: str, **fields: float) -> None:
+        """A market feature's event."""
+        if self.log:
+            self.log.feature(event, self.env.now, **fields)
+
+    def close(self) -> Outcome:
+        """The outcome, once nothing more can happen."""
+        self._checkpoint()
+        return Outcome(np.array([self._totals], dtype=np.float64), np.array(self._offers_by_price))
+
+    def _checkpoint(self, _: object = None) -> None:
+        self._totals.append((self.revenue, self.inventory.level, self._offers, self._asked))

@@ -1,0 +1,89 @@
+"""Results as tables for a terminal. Every cell is plain text, never markup."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from market_sim.analysis.results import Result, Results
+from market_sim.benchmarks.summary import Benchmarks
+from market_sim.errors import printable
+from market_sim.report import wording
+from market_sim.report.wording import money, percent
+from market_sim.scenario.sweep import cell_title
+
+
+def text(words: object, style: str = "") -> Text:
+    """One line or paragraph of plain text."""
+    return Text(printable(words), style)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> Table:
+    """`align` has an "l" for each column of words, and an "r" for each of figures."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for header, side in zip(headers, align, strict=True):
+        result.add_column(text(header), justify="right" if side == "r" else "left", overflow="fold")
+    for row in rows:
+        result.add_row(*map(text, row))
+    for column in result.columns:
+        if column.justify == "right":  # a figure is never folded
+            column.min_width = max((len(str(cell)) for cell in column.cells), default=0)
+    return result
+
+
+def benchmarks_view(benchmarks: Benchmarks) -> Group:
+    """The benchmarks in plain words, with the notes on those that are missing."""
+    found = wording.benchmark_rows(benchmarks)
+    rows = [(key, money(value, found[0][1]), words) for key, value, words in found]
+    parts = [table(["benchmark", "revenue", "a seller who"], rows, "lrl")] if rows else []
+    return Group(*parts, *(text(note, "dim") for note in benchmarks.notes))
+
+
+def results_view(results: Results) -> Group:
+    """The comparison. A sweep gets a short table for each cell, and then a summary."""
+    first = results[0]
+    runs = f"{wording.counted(first.replications, 'replication')}, seed {results.seed}"
+    if not first.cell:
+        rows = list(results)
+        heading = text(f"{wording.setting_line(first._setting)}; {runs}", "bold")
+        parts: list[RenderableType] = [heading, "", _strategies(rows), ""]
+        parts += [text(said) for said in (_key(rows), wording.verdict(rows)) if said]
+        return Group(*parts, "", benchmarks_view(first.benchmarks))
+    heading = text(f"{wording.counted(len(results._cells), 'cell')}; {runs}", "bold")
+    return Group(heading, *_sweep(results))
+
+
+def _strategies(rows: Sequence[Result]) -> Table:
+    like = max(abs(row.revenue) for row in rows)
+
+    def line(row: Result) -> list[str]:
+        interval = " to ".join(money(end, like) for end in row.revenue_interval or [None])
+        label = row.strategy + ("*" if row.oracle else "")
+        figures = percent(row.share), money(row.regret, like), f"{row.sold:,.1f}"
+        return [label, money(row.revenue, like), interval, *figures]
+
+    headers = ["strategy", "revenue", "95% interval", "share", "regret", "sold"]
+    return table(headers, map(line, rows), "lrrrrr")
+
+
+def _key(rows: Sequence[Result]) -> str:
+    against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
+    oracles = " * is an oracle: it is told the demand." if any(r.oracle for r in rows) else ""
+    return f"Share and regret are against the {against} benchmark.{oracles}"
+
+
+def _sweep(results: Results) -> Iterator[RenderableType]:
+    shares: dict[str, list[float]] = {}
+    for rows in results._cells:
+        benchmarks = rows[0].benchmarks
+        against = benchmarks.regret_against
+        yield from ("", text(cell_title(rows[0].cell), "bold"), _strategies(rows))
+        yield text(f"{against} benchmark: {money(benchmarks.to_dict()[against])}", "dim")
+        for row in rows:
+            if row.share is not None:
+                shares.setdefault(row.strategy + ("*" if row.oracle else ""), []).append(row.share)
+    summary = [(k, len(s), percent(sum(s) / len(s)), percent(min(s))) for k, s in shares.items()]
+    yield from ("", table(["strategy", "cells", "mean share", "worst share"], summary, "lrrr"))
+    yield from ("", text(_key(list(results))))

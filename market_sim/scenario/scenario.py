@@ -1,0 +1,137 @@
+"""A scenario: what to simulate."""
+
+import collections
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from market_sim._kinds import plain
+from market_sim._params import list_of, table_of, whole
+from market_sim.demand.catalogue import ARRIVALS, as_demand
+from market_sim.demand.clocks import Arrivals
+from market_sim.demand.setting import Setting
+from market_sim.demand.values import Demand
+from market_sim.errors import InputError, quoted, under
+from market_sim.market import Market
+from market_sim.scenario.sweep import Sweep, cell_title, changed, checked_sweep, combinations
+from market_sim.strategies.catalogue import DEFAULT_STRATEGIES, STRATEGIES
+from market_sim.strategies.protocol import Strategy
+
+MAX_REPLICATIONS = 10**7
+MAX_STRATEGIES = 100
+
+
+@attrs.frozen(eq=False)
+class Cell:
+    """One combination of a sweep's values."""
+
+    swept: dict[str, Any]
+    """Those values by key, as plain data. Empty without a sweep."""
+    setting: Setting
+    strategies: tuple[Strategy, ...]
+
+    @property
+    def where(self) -> str:
+        """Words that place a message in this cell."""
+        return in_cell(self.swept)
+
+
+def in_cell(swept: Mapping[str, Any]) -> str:
+    """Words that place a message in a cell. Empty without a sweep."""
+    return f" (in the cell {cell_title(swept)})" if swept else ""
+
+
+@attrs.frozen(init=False)
+class Scenario:
+    """A market, its demand, and the strategies to compare in it. It is checked as it is made.
+
+    Each part may be an object or the table that a scenario file would have. `demand` may also be a
+    frozen scipy.stats distribution, or an array of values to draw from. A strategy may also be a
+    kind's name or your own class. With a `sweep`, the attributes are those of the first cell.
+    """
+
+    market: Market
+    demand: Demand
+    strategies: tuple[Strategy, ...]
+    arrivals: Arrivals | None
+    seed: int
+    replications: int
+    sweep: Sweep
+    _cells: tuple[Cell, ...] = attrs.field(init=False, repr=False, eq=False)
+
+    def __init__(
+        self,
+        market: Market | Mapping[str, Any] | None = None,
+        demand: object = None,
+        strategies: Sequence[object] | None = None,
+        *,
+        arrivals: object = None,
+        seed: int = 1,
+        replications: int = 200,
+        sweep: Sweep | None = None,
+    ) -> None:
+        with under("seed"):
+            seed = whole(0, 2**63 - 1)(seed)
+        with under("replications"):
+            replications = whole(1, MAX_REPLICATIONS)(replications)
+        with under("sweep"):
+            sweep = checked_sweep({} if sweep is None else sweep)
+        strategies = DEFAULT_STRATEGIES if strategies is None else strategies
+        parts = {"market": market, "demand": demand, "arrivals": arrivals, "strategies": strategies}
+        built: dict[tuple[object, ...], Any] = {}
+        cells = tuple(_cell(parts, changes, built) for changes in combinations(sweep))
+        first, unnamed = cells[0].setting, built[_identity("strategies", next(combinations(sweep)))]
+        self.__attrs_init__(
+            first.market, first.demand, unnamed, first.arrivals, seed, replications, sweep
+        )
+        object.__setattr__(self, "_cells", cells)
+
+
+_BUILDERS: dict[str, Any] = {
+    "market": table_of(Market),
+    "demand": as_demand,
+    "arrivals": ARRIVALS.build,
+    "strategies": list_of(STRATEGIES.build, MAX_STRATEGIES),
+}
+
+
+def _cell(parts: Mapping[str, Any], changes: Mapping[str, Any], built: dict[Any, Any]) -> Cell:
+    """One cell. `built` keeps the parts that earlier cells made, so a file is read only once."""
+    swept, tables, mine = plain(changes), changed(parts, changes), {}
+    try:
+        for name, build in _BUILDERS.items():
+            if tables[name] is None and name != "arrivals":
+                raise InputError(f"is missing; a scenario needs a [{name}] table", name)
+            if (identity := _identity(name, changes)) not in built:
+                with under(name):
+                    built[identity] = None if tables[name] is None else build(tables[name])
+            mine[name] = built[identity]
+        setting = Setting(mine["market"], mine["demand"], mine["arrivals"])
+        return Cell(swept, setting, distinctly_named(mine["strategies"]))
+    except InputError as error:
+        raise InputError(error.problem + in_cell(swept), error.key) from None
+
+
+def _identity(name: str, changes: Mapping[str, Any]) -> tuple[object, ...]:
+    return name, *(id(value) for key, value in changes.items() if key.split(".")[0] == name)
+
+
+def distinctly_named(strategies: Sequence[Strategy]) -> tuple[Strategy, ...]:
+    """Unnamed strategies of one kind get labels from the keys in which they differ."""
+    result = []
+    for strategy in strategies:
+        twins = [other._record() for other in strategies if other.label == strategy.label]
+        if len(twins) > 1 and strategy.name is None:
+            own = plain(strategy._record())
+            keys = {k: v for k, v in own.items() if any(plain(t.get(k)) != v for t in twins)}
+            keys.pop("sha256", None)
+            name = f"{strategy.label} ({cell_title(keys)})" if keys else None
+            strategy = attrs.evolve(strategy, name=name)
+        result.append(strategy)
+    label, count = collections.Counter(s.label for s in result).most_common(1)[0]
+    if count > 1:
+        raise InputError(
+            f"{count} are called {quoted(label)}; give each its own name", "strategies"
+        )
+    return tuple(result)

@@ -1,0 +1,22 @@
+"""Every kind of strategy."""
+
+from market_sim._kinds import Catalogue
+from market_sim.strategies.capped_ucb import CappedUCB
+from market_sim.strategies.custom import CustomStrategy
+from market_sim.strategies.fixed import Fixed
+from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
+from market_sim.strategies.protocol import Strategy
+
+STRATEGIES = Catalogue(
+    Strategy,  # type: ignore[type-abstract]
+    [
+        Fixed,
+        CappedUCB,
+        FixedOracle,
+        OnlineOracle,
+        PacingOracle,
+    ],
+    users=CustomStrategy,
+)
+DEFAULT_STRATEGIES = ("capped-ucb",)
+"""The comparison that a scenario without strategies gets."""
