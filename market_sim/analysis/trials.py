@@ -14,6 +14,7 @@ from market_sim.analysis.results import Result
 from market_sim.analysis.statistics import estimate
 from market_sim.benchmarks.hindsight import Hindsight
 from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price_curve
+from market_sim.demand.portrait import portrait
 from market_sim.demand.setting import Block, Setting, checkpoints
 from market_sim.engines.compiled import CompiledRun
 from market_sim.engines.outcome import REVENUE
@@ -123,7 +124,8 @@ class Trial:
 
     def results(self, tally: Tally, logs: Sequence[Sequence[Path]] = ()) -> list[Result]:
         """The cell's rows, from all its replications. `logs` has each strategy's files."""
-        benchmarks, record = self.benchmarks, self.setting.record()
+        benchmarks = self.benchmarks
+        record = {**self.setting.record(), "portrait": portrait(self.setting)}
         if tally.hindsights is not None:
             benchmarks = attrs.evolve(benchmarks, hindsight=estimate(tally.hindsights).mean)
         elif benchmarks.fixed_price is not None:
