@@ -7,7 +7,7 @@ from itertools import dropwhile
 
 from market_sim.errors import InputError
 from market_sim.tables.cells import is_blank, is_data
-from market_sim.tables.grid import Cell, Grid, folded, is_empty, tidy, written
+from market_sim.tables.grid import Cell, Grid, folded, is_empty, tidy
 from market_sim.tables.header import Head, shown
 from market_sim.tables.numerals import CURRENCY
 from market_sim.tables.options import spelled
@@ -50,8 +50,8 @@ def gather(
             slipped = len(cells) > usual_width and grid.delimiter == ","
             if not is_empty(cells[max(places) + 1 if slipped else width :]):
                 raise _too_wide(line, cells, width)
-        first = written(cells[0]) or next(filter(None, map(tidy, cells)), "")
-        if summary := _SUMMARY.fullmatch(first):
+        first = str(cells[0]).strip() or next(filter(None, map(tidy, cells)), "")
+        if not first[:1].isdigit() and (summary := _SUMMARY.fullmatch(first)):
             summaries[len(lines)] = summary[1].lower()
         lines.append(line)
         for column, place in pairs:

@@ -4,8 +4,15 @@ from collections.abc import Collection
 
 from market_sim.tables.dates import days_of, moment
 from market_sim.tables.grid import BadCell, Cell, Grid, tidy
-from market_sim.tables.numerals import likely_mark, numeral, numerals, shown_mark, values_of
-from market_sim.tables.options import TableOptions
+from market_sim.tables.numerals import (
+    likely_mark,
+    numeral,
+    numerals,
+    plain_values,
+    shown_mark,
+    values_of,
+)
+from market_sim.tables.options import TableOptions, spelled
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n", "."}
 _BLANKS |= {"-", "--", "\u2013", "\u2014"}
@@ -47,10 +54,14 @@ def convert(
         return {cell: _yes_or_no(cell) for cell in cells}
     if kind == "time" and not numeral(next(iter(cells))):
         return days_of(cells, options.date_order, notes)
-    numbers = numerals(cells)
-    mark = options.decimal or shown_mark(numbers) or likely_mark(numbers, grid.delimiter, notes)
-    values = values_of(numbers, mark)
+    values = plain_values(cells, options.decimal)
+    if values is None:
+        numbers = numerals(cells)
+        mark = options.decimal or shown_mark(numbers) or likely_mark(numbers, grid.delimiter, notes)
+        values = values_of(numbers, mark)
     for cell, value in values.items():
+        if not abs(value) < 1e300:
+            raise BadCell(cell, "is too large")
         if value < 0 and kind != "time":
             raise BadCell(cell, "is negative; correct it, or empty the cell to skip the row")
         if kind == "count" and not value.is_integer():
@@ -61,5 +72,8 @@ def convert(
 def _yes_or_no(cell: Cell) -> float:
     value = answer(cell)
     if value is None:
-        raise BadCell(cell, "is not a yes or a no; use yes and no, true and false, or 1 and 0")
+        mend = "use yes and no, true and false, or 1 and 0"
+        if numeral(cell):
+            mend += f"; for counts per price, set {spelled('offers_column')}"
+        raise BadCell(cell, f"is not a yes or a no; {mend}")
     return value

@@ -80,7 +80,7 @@ def _only_plausible(
 ) -> int:
     """The one column whose cells fit. Counts look like any number, so they are never guessed."""
     free = [place for place in range(head.width) if place not in taken]
-    if head.width > 1:
+    if head.width > 1 or folded(name_of(head, 0)) in _ROW_LABELS:
         free = [place for place in free if _is_plausible(head, place, column.cells)]
     if len(free) != 1 or column.cells == "count":
         raise InputError(f"set {spelled(column.option)} to a name or a number; {_listing(head)}")

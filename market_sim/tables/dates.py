@@ -1,11 +1,13 @@
 """Dates and clock times as people write them, turned into days."""
 
-import math
 import re
 from collections.abc import Collection
 from datetime import date, datetime
 from typing import NamedTuple
 
+import numpy as np
+
+from market_sim._arrays import Floats, Ints
 from market_sim.tables.grid import BadCell, Cell, tidy
 from market_sim.tables.options import spelled
 
@@ -20,6 +22,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<utc>z|utc|gmt)?"
     r"(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?$"
 )
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?", re.ASCII)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
@@ -106,21 +109,34 @@ def _day(year: str, month: int, day: str) -> int | None:
 
 def days_of(cells: Collection[Cell], order: str | None, notes: list[str]) -> dict[Cell, float]:
     """Each cell as days since the midnight before the earliest."""
+    days, seconds, form = _all_iso(cells) or _one_by_one(cells, order)
+    start = int((days + seconds // _DAY).min())
+    day = np.datetime64("0000-12-31") + start if "date" in form else "the day"
+    notes.append(f"times count in days from the start of {day}{', UTC' if 'zone' in form else ''}")
+    return dict(zip(cells, (days - start + seconds / _DAY).tolist(), strict=True))
+
+
+def _all_iso(cells: Collection[Cell]) -> tuple[Ints, Floats, str] | None:
+    """A short cut for large files, if every cell is like 2026-03-04 14:30."""
+    if not all(isinstance(cell, str) and _PLAIN_ISO.fullmatch(cell) for cell in cells):
+        return None
+    try:
+        since = np.array(list(cells), "datetime64[us]") - np.datetime64("0000-12-31")
+    except ValueError:
+        return None
+    days, microseconds = np.divmod(since.astype(np.int64), _DAY * 10**6)
+    return days, microseconds / 1e6, "a date"
+
+
+def _one_by_one(cells: Collection[Cell], order: str | None) -> tuple[Ints, Floats, str]:
     moments = _moments(cells)
     order = order or _shown_order(moments)
-    seconds = {}
-    for cell, at in moments.items():
-        day = at.dmy if order == "dmy" else at.mdy
-        if day is None:
-            raise BadCell(cell, f"is not a date with {spelled('date_order', order)}, as others are")
-        seconds[cell] = (day, at.seconds)
-    start = min(day + math.floor(second / _DAY) for day, second in seconds.values())
-    form = next(iter(moments.values())).form
-    of_day = f" of {date.fromordinal(max(start, 1))}" if "date" in form else ""
-    notes.append(f"times count in days from the start{of_day or ' of the day'}")
-    if "zone" in form:
-        notes[-1] += ", UTC"
-    return {cell: day - start + second / _DAY for cell, (day, second) in seconds.items()}
+    days = [at.dmy if order == "dmy" else at.mdy for at in moments.values()]
+    if None in days:
+        problem = f"is not a date with {spelled('date_order', order)}, as others are"
+        raise BadCell(list(moments)[days.index(None)], problem)
+    seconds = np.array([at.seconds for at in moments.values()])
+    return np.array(days), seconds, next(iter(moments.values())).form
 
 
 def _moments(cells: Collection[Cell]) -> dict[Cell, Moment]:

@@ -115,10 +115,11 @@ def _commas_are_in_numbers(
         return False
     as_two = spelled("delimiter", ",")
     # Nobody writes a column of its own as 05 or 00, or leaves it out of some lines.
-    if header or len(split) < len(texts) or any(re.search(r",0\d|[^\d,]", s) for s in split):
+    if header or len(split) < len(texts) or any(re.search(r",0\d|[^\d,.]", s) for s in split):
         notes.append(f"read lines like {quoted(split[0])} as one number; for two, set {as_two}")
         return True
+    mark = "." if re.search(r",\d+\.", split[0]) else ","
     raise InputError(
         f"lines like {quoted(split[0])} may be one number or two columns; "
-        f"set {spelled('decimal', ',')} for one number, or {as_two} for two columns"
+        f"set {spelled('decimal', mark)} for one number, or {as_two} for two columns"
     )

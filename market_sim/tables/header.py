@@ -7,7 +7,7 @@ from statistics import mode
 import attrs
 
 from market_sim.errors import InputError, quoted
-from market_sim.tables.cells import is_blank, is_data
+from market_sim.tables.cells import holds, is_blank, is_data
 from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, folded, is_empty, tidy
 from market_sim.tables.options import spelled
 
@@ -68,6 +68,8 @@ def _note(rows: list[Row], first: int, has_header: bool, notes: list[str]) -> No
         notes.append(f"skipped {titles} above line {line}, from {shown(rows[0][1])}; {mend}")
     if not has_header:
         notes.append(f"found no header, so line {line} is data; {mend}")
+    elif any(map(is_data, rows[first][1])):
+        notes.append(f"took line {line} as the header, though it has numbers in it; {mend}")
 
 
 def _detect(rows: list[Row], columns: Sequence[Column]) -> tuple[int, bool]:
@@ -79,9 +81,20 @@ def _detect(rows: list[Row], columns: Sequence[Column]) -> tuple[int, bool]:
         return max(range(len(rows)), key=lambda n: (named[n], _filled(rows[n]), n < body)), True
     above = [n for n in range(body) if _filled(rows[n]) and len(rows[n][1]) >= min(width, 2)]
     if not above:
-        return next(n for n in range(body + 1) if n == body or not _filled(rows[n])), False
+        first = next((n for n in range(body) if not _filled(rows[n])), body % len(rows))
+        return first, _has_word_over_numbers(rows[first:])
     block = max((n for n in above if _follows_gap(rows, n)), default=0)
     return max(above, key=lambda n: (_filled(rows[n]), n >= block)), True
+
+
+def _has_word_over_numbers(rows: list[Row]) -> bool:
+    """Whether the first row is a header such as `id,2025,2026`."""
+    for place, cell in enumerate(rows[0][1] if len(rows) > 1 else ()):
+        below = [cells[place] for _, cells in rows[1:] if place < len(cells)]
+        is_word = not (is_blank(cell) or is_data(cell) or holds("answer", cell))
+        if is_word and below and all(map(is_data, below)):
+            return True
+    return False
 
 
 def _first_data_row(rows: list[Row], width: int) -> int:

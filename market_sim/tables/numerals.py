@@ -1,8 +1,7 @@
 """Numbers as people write them: 12.5, 12,5, $1,200.00, 1 200,50 kr, 1.2e3."""
 
-import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from market_sim.errors import quoted
@@ -19,7 +18,6 @@ _DRESSED = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)(?:(?<=[.,])--?)?"
     rf" ?(?P<after>{CURRENCY})?(?P<close>\)?)"
 )
-_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _MARKS = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -48,8 +46,6 @@ def numeral(cell: Cell) -> Numeral | None:
     """The readings of a cell, or None if it is no number."""
     if not isinstance(cell, str):
         return Numeral(cell, cell)
-    if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":
-        return Numeral(float(cell), None if "." in cell else float(cell))
     text = tidy(cell)
     parts = _DRESSED.fullmatch(text.translate(_MARKS)) if len(text) < 100 else None
     if not parts:
@@ -68,6 +64,29 @@ def _reading(digits: str, mark: str, sign: float) -> float | None:
     if not _WRITTEN_WITH[mark].fullmatch(digits):
         return None
     return sign * float(digits.translate(_TO_FLOAT[mark])) + 0.0
+
+
+def plain_values(cells: Collection[Cell], decimal: str | None) -> dict[Cell, float] | None:
+    """A short cut for large files: the values, if no cell needs more than its currency removed."""
+    first = next(iter(cells))
+    if not all(isinstance(cell, type(first)) for cell in cells):
+        return None
+    if not isinstance(first, str):
+        return {cell: float(cell) for cell in cells}
+    text = "\n" + "\n".join(map(str, cells)) + "\n"
+    if (dress := re.fullmatch(r"([^0-9.,(-]*)[0-9.,]+([^0-9.,]*)", first)) and numeral(first):
+        text = text.replace("\n" + dress[1], "\n").replace(dress[2] + "\n", "\n")
+    mark = decimal or ("," if "," in text else ".")
+    if not re.fullmatch(f"[0-9eE\n{mark}-]*", text):
+        return None
+    readings = filter(None, map(numeral, cells))
+    if not decimal and mark in text and not any(None in number for number in readings):
+        return None
+    try:
+        values = [float(digits) + 0.0 for digits in text.replace(",", ".")[1:-1].split("\n")]
+        return dict(zip(cells, values, strict=True))
+    except ValueError:
+        return None
 
 
 def numerals(cells: Iterable[Cell]) -> dict[Cell, Numeral]:
@@ -127,7 +146,5 @@ def values_of(numbers: dict[Cell, Numeral], mark: str) -> dict[Cell, float]:
         value = number.value(mark)
         if value is None:
             raise BadCell(cell, f"is not a number with {spelled('decimal', mark)}")
-        if not math.isfinite(value):
-            raise BadCell(cell, "is too large")
         values[cell] = value
     return values

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from market_sim._arrays import Floats, Ints
-from market_sim.errors import InputError, quoted, warn
+from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.tables.body import gather, some_lines
 from market_sim.tables.cells import convert, holds, is_blank
 from market_sim.tables.choosing import choose, label, name_of
@@ -32,6 +32,8 @@ class Table:
     columns: tuple[Floats, ...]
     """Answers are 0 or 1. Dates and clock times are days since the midnight before the earliest."""
     names: tuple[str, ...]
+    other_names: tuple[str, ...]
+    """The names of the columns that were not read."""
     lines: Ints
     """Where in the file each row is, from 1."""
     sha256: str
@@ -54,7 +56,7 @@ def read_table(
     A row with a blank in one of them is skipped. That, and every guess, is said through `warn`.
     Whatever is wrong or ambiguous raises InputError, with the line and the option to set.
     """
-    where = str(file) if str(file).isprintable() else repr(str(file))
+    where = printable(file)
     try:
         data = _bytes_of(file)
         workbook = is_workbook(data)
@@ -68,7 +70,8 @@ def read_table(
     for note in layout.notes:
         warn(f"{where}: {note}")
     names = tuple(name_of(layout.head, place) for place in layout.places)
-    return Table(values, names, np.array(lines), hashlib.sha256(data).hexdigest())
+    others = tuple(name for name in layout.head.names or () if name not in names)
+    return Table(values, names, others, np.array(lines), hashlib.sha256(data).hexdigest())
 
 
 def _bytes_of(file: Path) -> bytes:
