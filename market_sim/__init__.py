@@ -11,6 +11,7 @@ from market_sim._version import __version__
 if TYPE_CHECKING:
     from market_sim import demand, strategies
     from market_sim.analysis.benchmarking import compute_benchmarks
+    from market_sim.analysis.fit import Fit, fit
     from market_sim.analysis.results import Result, Results
     from market_sim.analysis.statistics import Estimate
     from market_sim.benchmarks.summary import Benchmarks
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
         Restock,
         State,
     )
+    from market_sim.report.fit_plot import plot_fit
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
 
@@ -41,6 +43,7 @@ __all__ = [
     "Benchmarks",
     "Cancellations",
     "Estimate",
+    "Fit",
     "Holds",
     "InputError",
     "Limits",
@@ -59,7 +62,9 @@ __all__ = [
     "__version__",
     "compute_benchmarks",
     "demand",
+    "fit",
     "load_scenario",
+    "plot_fit",
     "run",
     "strategies",
 ]
@@ -67,12 +72,14 @@ __all__ = [
 _SUBPACKAGES = ("demand", "strategies", "report")
 _HOMES = {
     "analysis.benchmarking": "compute_benchmarks",
+    "analysis.fit": "Fit fit",
     "analysis.results": "Result Results",
     "analysis.statistics": "Estimate",
     "benchmarks.summary": "Benchmarks",
     "errors": "AuditError InputError MarketError MarketWarning RunError StrategyError",
     "experiments.runner": "run",
     "market": "Cancellations Holds Limits Market MarketInfo Patience Restock State",
+    "report.fit_plot": "plot_fit",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
 }

@@ -6,6 +6,7 @@ import typer
 
 from market_sim._version import __version__
 from market_sim.cli.benchmarks import benchmarks
+from market_sim.cli.fit import fit
 from market_sim.cli.listing import list_kinds
 from market_sim.cli.run import run
 
@@ -18,6 +19,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(benchmarks)
+app.command()(fit)
 app.command("list")(list_kinds)
 
 

@@ -1,0 +1,62 @@
+"""A fit, for a terminal."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+from rich.console import Group
+
+from market_sim.analysis.fit import Fit, Recommendation
+from market_sim.report.terminal import table, text
+from market_sim.report.wording import counted, money, percent
+
+MAX_ROWS = 40
+"""With more prices than this, neighbours share a row."""
+
+
+def fit_view(result: Fit) -> Group:
+    """The sales rates, any recommendation, and what the offers cannot tell."""
+    level = f"{result.confidence * 100:g}%"
+    size = f"{counted(int(result.offers.sum()), 'offer')} at {counted(len(result.prices), 'price')}"
+    headers = ["price", "offers", "accepted", "sales rate", f"{level} band"]
+    key = f"The band holds at all prices at once, with {level} confidence."
+    if len(result.prices) > MAX_ROWS:
+        key += " Neighbouring prices share a row; --json has each."
+    advice = _advice(result.recommendation, level) if result.recommendation else []
+    return Group(
+        text(size, "bold"),
+        "",
+        table(headers, _rows(result), "rrrrr"),
+        "",
+        *map(text, [key, *advice]),
+        "",
+        text("What these offers cannot tell", "bold"),
+        *(text(f"- {note}") for note in result.notes),
+    )
+
+
+def _rows(result: Fit) -> Iterator[list[str]]:
+    count = len(result.prices)
+    rows = count if count <= MAX_ROWS else MAX_ROWS // 2
+    for first, stop in pairwise(np.arange(rows + 1) * count // rows):
+        run, ends = slice(first, stop), [first, stop - 1]
+        offers = result.offers[run]
+        yield [
+            " to ".join(dict.fromkeys(f"{price:,.12g}" for price in result.prices[ends])),
+            f"{offers.sum():,}",
+            f"{result.accepted[run].sum():,}",
+            percent(float(np.average(result.sales_rate[run], weights=offers))),
+            f"{percent(result.sales_rate_low[stop - 1])} to {percent(result.sales_rate_high[first])}",
+        ]
+
+
+def _advice(advice: Recommendation, level: str) -> Iterator[str]:
+    season = f"{counted(advice.buyers, 'buyer')} and {counted(advice.inventory, 'item')}"
+    low, high = (money(end, advice.revenue) for end in (advice.revenue_low, advice.revenue_high))
+    spread = f"{level} range {low} to {high}" if low != high else "the same across the band"
+    yield ""
+    yield f"With {season}, the best of these prices is {advice.price:,.12g}."
+    yield f"Its expected revenue is {money(advice.revenue)} ({spread})."
+    if advice.cautious_price != advice.price:
+        least = money(advice.cautious_revenue_low, advice.revenue)
+        yield f"The cautious choice is {advice.cautious_price:,.12g}, whose range starts at {least}."
