@@ -4,6 +4,7 @@ from market_sim.demand.arrivals import Hawkes, Poisson, VaryingPoisson
 from market_sim.demand.composite import Mixture, Phases
 from market_sim.demand.dependent import Autocorrelated, Markov
 from market_sim.demand.distributions import Beta, Discrete, Exponential, Lognormal, Normal, Uniform
+from market_sim.demand.hard import Hard
 from market_sim.demand.offers import Offers
 from market_sim.demand.recorded import Empirical, Timestamps, Trace
 from market_sim.demand.trends import Drift, Seasonal
@@ -15,6 +16,7 @@ __all__ = [
     "Drift",
     "Empirical",
     "Exponential",
+    "Hard",
     "Hawkes",
     "Lognormal",
     "Markov",

@@ -10,6 +10,7 @@ from market_sim.demand.custom import CustomArrivals, CustomDemand
 from market_sim.demand.dependent import Autocorrelated, Markov
 from market_sim.demand.distributions import Beta, Discrete, Exponential, Lognormal, Normal, Uniform
 from market_sim.demand.from_scipy import FromScipy
+from market_sim.demand.hard import Hard
 from market_sim.demand.offers import Offers
 from market_sim.demand.recorded import Empirical, Timestamps, Trace
 from market_sim.demand.trends import Drift, Seasonal
@@ -25,6 +26,7 @@ DEMANDS = Catalogue(
         Lognormal,
         Discrete,
         Mixture,
+        Hard,
         Empirical,
         Trace,
         Offers,

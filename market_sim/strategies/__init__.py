@@ -1,11 +1,17 @@
 """The built-in pricing strategies."""
 
 from market_sim.strategies.capped_ucb import CappedUCB
+from market_sim.strategies.descending import Descending
+from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
+from market_sim.strategies.ucb1 import UCB1
 
 __all__ = [
+    "UCB1",
     "CappedUCB",
+    "Descending",
+    "ExploreThenCommit",
     "Fixed",
     "FixedOracle",
     "OnlineOracle",

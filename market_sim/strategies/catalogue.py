@@ -3,15 +3,21 @@
 from market_sim._kinds import Catalogue
 from market_sim.strategies.capped_ucb import CappedUCB
 from market_sim.strategies.custom import CustomStrategy
+from market_sim.strategies.descending import Descending
+from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
 from market_sim.strategies.protocol import Strategy
+from market_sim.strategies.ucb1 import UCB1
 
 STRATEGIES = Catalogue(
     Strategy,  # type: ignore[type-abstract]
     [
         Fixed,
         CappedUCB,
+        Descending,
+        UCB1,
+        ExploreThenCommit,
         FixedOracle,
         OnlineOracle,
         PacingOracle,
