@@ -59,7 +59,7 @@ def _cache_folder(function: Callable[..., Any]) -> Path | None:
     another file changes.
     """
     enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
-    roots = [function, *(item for item in enclosed if inspect.isfunction(item))]
+    roots: list[Any] = [function, *(item for item in enclosed if inspect.isfunction(item))]
     if not all(root.__module__.startswith("market_sim.") for root in roots):
         return None
     digest = hashlib.sha256(" ".join(f"{f.__module__}.{f.__name__}" for f in roots).encode())
