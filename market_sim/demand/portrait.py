@@ -46,7 +46,8 @@ def portrait(setting: Setting) -> dict[str, Any]:
     kept = _corners(prices, rates, setting.info.inventory / setting.info.buyers)
     found.update(prices=_rounded(prices[kept]), sales_rates=_rounded(rates[kept]))
     if scheduled and len(values.laws) > 1:
-        found["mean_values"] = _rounded(_by_stretch(scheduled, np.trapezoid(by_law, prices)))
+        means = np.asarray(np.trapezoid(by_law, prices))
+        found["mean_values"] = _rounded(_by_stretch(scheduled, means))
         if isinstance(setting.demand, Phases):
             found["changes"] = scheduled.ends[:-1].tolist()
     return found
@@ -59,8 +60,8 @@ def _candidates(laws: Sequence[Law], max_price: float) -> Floats:
     atoms = np.unique(np.concatenate([law.atoms for law in laws]))
     top = len(marks) - np.geomspace(1, len(marks), POINTS).astype(int)  # scarce stock sells there
     marks, atoms = marks[[*_spread(len(marks)), *top]], atoms[_spread(len(atoms))]
-    even = np.linspace(0, max_price, POINTS) if any(law.continuous for law in laws) else []
-    prices = np.concatenate([[0, max_price], marks, atoms, np.nextafter(atoms, np.inf), even])
+    even = np.linspace(0, max_price, POINTS if any(law.continuous for law in laws) else 2)
+    prices = np.concatenate([marks, atoms, np.nextafter(atoms, np.inf), even])
     return np.unique(prices.clip(0, max_price))
 
 

@@ -1,0 +1,193 @@
+"""The market as a Gymnasium environment. An episode is a season, and a step is one posted price."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from market_sim._arrays import Floats
+from market_sim._params import whole
+from market_sim.demand.clocks import IndependentClock
+from market_sim.demand.setting import Setting
+from market_sim.engines.agents import Shop, blame
+from market_sim.engines.simulation import open_shop
+from market_sim.errors import InputError, RunError, quoted, under
+from market_sim.market import MarketInfo
+from market_sim.scenario.choosing import chosen_cell
+from market_sim.scenario.files import as_scenario
+from market_sim.scenario.scenario import Scenario
+from market_sim.strategies.catalogue import STRATEGIES
+from market_sim.strategies.protocol import Plan, Pricer
+
+try:
+    import gymnasium
+except ModuleNotFoundError as missing:
+    _MEND = 'run pip install ".[gym]" in a checkout of market-sim'
+    raise ModuleNotFoundError(
+        f"market_sim.gym needs Gymnasium: {_MEND}", name="gymnasium"
+    ) from missing
+
+__all__ = ["MarketEnv"]
+
+_ROUNDING = 1e-6
+"""An action may miss its range by this share of max_price, as a rescaled float32 does."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class _Agent(Plan):
+    """Stands where a strategy would: it posts the agent's price, and keeps the answers."""
+
+    prices: list[float] = attrs.field(factory=list)
+    answers: list[tuple[float, bool]] = attrs.field(factory=list)
+
+    def start(self, key: float) -> Pricer:
+        return Pricer(lambda *_: self.prices.pop(), lambda *answer: self.answers.append(answer))
+
+
+class MarketEnv(gymnasium.Env[Floats, Any]):
+    """A scenario's market, with the agent as the seller. Its strategies are not used.
+
+    An observation is [time, inventory, buyers_left, last price answered, 1 if that sold]. An action
+    is [price], or [math.inf] for no offer. With `market.prices` it is a place in that list, and
+    the place after the last is no offer. The reward is the revenue until the next price is due.
+    `info` has "revenue" so far, and "answers": each (price, sold) since the step before.
+
+    `reset(seed=s)` meets the buyers of replication 0 of seed s, and each later `reset()` those of
+    the next replication. The seed defaults to the scenario's. A sweep needs `cell`, from 0.
+    """
+
+    market: MarketInfo
+    """What a strategy knows before the season starts."""
+
+    def __init__(
+        self, scenario: Scenario | str | os.PathLike[str], *, cell: int | None = None
+    ) -> None:
+        scenario = as_scenario(scenario)
+        self._setting = chosen_cell(scenario._cells, cell).setting
+        self._seed, self._replication = scenario.seed, -1
+        self._shop: Shop | None = None
+        self.market = market = self._setting.info
+        self._listed = (*market.prices, math.inf) if market.prices else ()
+        self.observation_space = gymnasium.spaces.Box(0, _highest(self._setting), dtype=np.float64)
+        self.action_space = (
+            gymnasium.spaces.Discrete(len(self._listed))
+            if self._listed
+            else gymnasium.spaces.Box(0, market.max_price, (1,), np.float64)
+        )
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Floats, dict[str, Any]]:
+        """Start a season, and run it until the first price is due. There are no options."""
+        if seed is not None:
+            with under("seed"):
+                seed = whole(0, 2**63 - 1)(seed)
+            self._seed, self._replication = seed, -1
+        super().reset(seed=seed)
+        self._replication += 1
+        self._agent, self._last_answer = _Agent(), (0.0, False)
+        seed, replication = self._seed, self._replication
+        buyers = self._setting.buyers(seed, range(replication, replication + 1))
+        self._shop = open_shop(self._setting, "agent", self._agent, seed, replication, buyers)
+        return self._advance(self._shop)
+
+    def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
+        """Post a price. In a season without stock or buyers, the first step ends it."""
+        shop = self._open()
+        before = shop.ledger.revenue
+        self._agent.prices.append(self._price(action))
+        self._shop = None  # a season in which a user's demand fails cannot go on
+        observation, info = self._advance(shop)
+        if self._visit:
+            self._shop = shop
+        return observation, shop.ledger.revenue - before, not self._visit, False, info
+
+    def policy(self, strategy: object) -> Callable[[Floats, Mapping[str, Any]], Any]:
+        """A strategy as a function (observation, info) -> action, for the episode just reset.
+
+        `strategy` is anything that a scenario takes as one. Call the function once for each step,
+        and it earns what `market_sim.run` gives it for this seed and replication.
+        """
+        self._open()
+        with under("strategy"):
+            built = STRATEGIES.build(strategy)
+            plan = built._plan_for(self._setting)
+        # A shop that no buyer visits, for its seller: the features adapt a strategy as in a run.
+        episode = self._agent
+        seller = open_shop(
+            self._setting, built.label, plan, self._seed, self._replication, ()
+        ).seller
+        pricer = seller.pricer
+
+        def act(observation: Floats, info: Mapping[str, Any]) -> Any:
+            if episode is not self._agent:
+                raise RunError("a policy serves one episode; call policy() again after reset()")
+            if not self._visit:
+                return self._action(math.inf)
+            time, inventory, buyers_left = observation[:3].tolist()
+            try:
+                for answer in info["answers"]:
+                    pricer.observe(*answer)
+                if pricer.reveal:
+                    pricer.reveal(self._visit[2] or 0)
+                return self._action(pricer.price(time, inventory, buyers_left))
+            except Exception as error:
+                raise blame(built.label, self._open().seller.buyer, error) from error
+
+        return act
+
+    def _open(self) -> Shop:
+        if self._shop is None:
+            raise gymnasium.error.ResetNeeded("no season is under way; call reset()")
+        return self._shop
+
+    def _advance(self, shop: Shop) -> tuple[Floats, dict[str, Any]]:
+        """Run until a buyer waits for a price, or until no more money can change hands."""
+        env, stock_returns = shop.env, bool(self._setting.market.features)
+        self._visit: tuple[float, float, int | None] | None = None
+        while env.peek() < math.inf and (stock_returns or shop.inventory.level):
+            env.step()
+            if shop.seller.door.triggered and not self._agent.prices:
+                self._visit = shop.seller.door.value
+                break
+        answers = [(price, bool(sold)) for price, sold in self._agent.answers]
+        self._agent.answers.clear()
+        self._last_answer = answers[-1] if answers else self._last_answer
+        time, buyers_left, _ = self._visit or (self.market.horizon, 0.0, None)
+        seen = [time, shop.inventory.level, buyers_left, *self._last_answer]
+        return np.array(seen, np.float64), {"answers": answers, "revenue": shop.ledger.revenue}
+
+    def _price(self, action: Any) -> float:
+        given, ceiling = np.asarray(action), self.market.max_price
+        if self._listed:
+            if (
+                given.size == 1
+                and given.dtype.kind in "iu"
+                and 0 <= given.item() < len(self._listed)
+            ):
+                return self._listed[int(given.item())]
+            allowed = f"a place in market.prices, or {len(self._listed) - 1} for no offer"
+        else:
+            price = (
+                float(given.item()) if given.size == 1 and given.dtype.kind in "iuf" else math.nan
+            )
+            if -_ROUNDING <= price / ceiling <= 1 + _ROUNDING:
+                return min(max(price, 0.0), ceiling)
+            if price == math.inf:
+                return price
+            allowed = f"a price from 0 to max_price ({ceiling:g}), or math.inf for no offer"
+        raise InputError(f"must be {allowed}, not {quoted(action)}", "action")
+
+    def _action(self, price: float) -> Any:
+        return np.int64(self._listed.index(price)) if self._listed else np.array([price])
+
+
+def _highest(setting: Setting) -> Floats:
+    """The most that each part of an observation can be. Some forecasts have no bound."""
+    market, clock = setting.info, setting.clock
+    bounded = isinstance(clock, IndependentClock)
+    buyers = math.ceil(clock.expected) + 2 if bounded else float(np.finfo(np.float32).max)
+    return np.array([market.horizon, max(1, market.inventory), buyers, market.max_price, 1])
