@@ -69,7 +69,7 @@ __all__ = [
     "strategies",
 ]
 
-_SUBPACKAGES = ("demand", "strategies", "report")
+_SUBPACKAGES = ("demand", "strategies", "report", "gym")
 _HOMES = {
     "analysis.benchmarking": "compute_benchmarks",
     "analysis.fit": "Fit fit",
