@@ -10,10 +10,12 @@ from market_sim._version import __version__
 
 if TYPE_CHECKING:
     from market_sim import demand, strategies
-    from market_sim.analysis.benchmarking import compute_benchmarks
+    from market_sim.analysis.benchmarking import compute_benchmarks, demand_facts
+    from market_sim.analysis.exponent import RegretExponent, regret_exponents
     from market_sim.analysis.fit import Fit, fit
     from market_sim.analysis.results import Result, Results
     from market_sim.analysis.statistics import Estimate
+    from market_sim.benchmarks.facts import DemandFacts
     from market_sim.benchmarks.summary import Benchmarks
     from market_sim.errors import (
         AuditError,
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
         StrategyError,
     )
     from market_sim.experiments.runner import run
+    from market_sim.experiments.stored import load_results
     from market_sim.market import (
         Cancellations,
         Holds,
@@ -42,6 +45,7 @@ __all__ = [
     "AuditError",
     "Benchmarks",
     "Cancellations",
+    "DemandFacts",
     "Estimate",
     "Fit",
     "Holds",
@@ -52,6 +56,7 @@ __all__ = [
     "MarketInfo",
     "MarketWarning",
     "Patience",
+    "RegretExponent",
     "Restock",
     "Result",
     "Results",
@@ -62,22 +67,28 @@ __all__ = [
     "__version__",
     "compute_benchmarks",
     "demand",
+    "demand_facts",
     "fit",
+    "load_results",
     "load_scenario",
     "plot_fit",
+    "regret_exponents",
     "run",
     "strategies",
 ]
 
 _SUBPACKAGES = ("demand", "strategies", "report", "gym")
 _HOMES = {
-    "analysis.benchmarking": "compute_benchmarks",
+    "analysis.benchmarking": "compute_benchmarks demand_facts",
+    "analysis.exponent": "RegretExponent regret_exponents",
     "analysis.fit": "Fit fit",
     "analysis.results": "Result Results",
     "analysis.statistics": "Estimate",
+    "benchmarks.facts": "DemandFacts",
     "benchmarks.summary": "Benchmarks",
     "errors": "AuditError InputError MarketError MarketWarning RunError StrategyError",
     "experiments.runner": "run",
+    "experiments.stored": "load_results",
     "market": "Cancellations Holds Limits Market MarketInfo Patience Restock State",
     "report.fit_plot": "plot_fit",
     "scenario.files": "load_scenario",

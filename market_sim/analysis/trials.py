@@ -2,8 +2,9 @@
 
 import functools
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import attrs
 import numpy as np
@@ -50,6 +51,78 @@ class Tally:
         )
 
 
+def append_tally(parts: list[Tally], later: Tally) -> None:
+    """Append, and keep the list short. What `Tally.joined` makes of it is the same to the bit."""
+    if len(parts) >= 64:
+        parts[:] = [Tally.joined(parts)]
+    parts.append(later)
+
+
+@attrs.frozen(eq=False)
+class Yardstick:
+    """What is known of a cell before any replication, and is worth computing only once."""
+
+    benchmarks: Benchmarks
+    curve: Floats | None
+    """What the best fixed price is expected to earn by each checkpoint, as one row."""
+    portrait: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, setting: Setting) -> "Yardstick":
+        """Compute it."""
+        benchmarks, curve = benchmarks_of(setting), None
+        if benchmarks.best_price is not None and benchmarks.fixed_price is not None:
+            curve = fixed_price_curve(setting, benchmarks.best_price)[np.newaxis]
+        return cls(benchmarks, curve, portrait(setting))
+
+    def completed(self, tally: Tally) -> Benchmarks:
+        """The benchmarks, with `hindsight` from all the cell's replications."""
+        benchmarks = self.benchmarks
+        if tally.hindsights is not None:
+            return attrs.evolve(benchmarks, hindsight=estimate(tally.hindsights).mean)
+        if benchmarks.fixed_price is None:
+            return benchmarks
+        note = f"hindsight is left out past {OPTIONAL_HINDSIGHT:,} buyers over all replications."
+        return attrs.evolve(benchmarks, notes=(*benchmarks.notes, note))
+
+
+@attrs.frozen(eq=False)
+class Outline:
+    """A cell as JSON data: what its rows say besides their figures."""
+
+    swept: Mapping[str, Any]
+    setting: Mapping[str, Any]
+    strategies: Sequence[Mapping[str, Any]]
+    """The `label`, `parameters`, `oracle` and `engine` of each."""
+
+    def rows(
+        self,
+        tally: Tally,
+        benchmarks: Benchmarks,
+        portrait: Mapping[str, Any],
+        logs: Sequence[Sequence[Path]] = (),
+    ) -> list[Result]:
+        """The cell's rows, from all its replications. `logs` has each strategy's files."""
+        setting = {**self.setting, "portrait": portrait}
+        return [
+            Result(
+                strategy=strategy["label"],
+                cell=self.swept,
+                parameters=strategy["parameters"],
+                oracle=strategy["oracle"],
+                engine=strategy["engine"],
+                benchmarks=benchmarks,
+                revenues=tally.revenues[place],
+                logs=tuple(logs[place]) if logs else (),
+                sales=tally.sales[place],
+                hindsights=tally.hindsights,
+                curves=tally.curves[place],
+                setting=setting,
+            )
+            for place, strategy in enumerate(self.strategies)
+        ]
+
+
 class Trial:
     """A cell, ready to be played. Making one checks that its strategies suit it."""
 
@@ -65,16 +138,22 @@ class Trial:
                 raise InputError(error.problem + cell.where, error.key) from None
 
     @functools.cached_property
+    def yardstick(self) -> Yardstick:
+        """Computed on first use, unless it has been set to that of another trial of this cell."""
+        return Yardstick.of(self.setting)
+
+    @property
     def benchmarks(self) -> Benchmarks:
         """The exact benchmarks."""
-        return benchmarks_of(self.setting)
+        return self.yardstick.benchmarks
 
-    @functools.cached_property
-    def _fixed_price_curve(self) -> Floats | None:
-        price = self.benchmarks.best_price
-        if price is None or self.benchmarks.fixed_price is None:
-            return None
-        return fixed_price_curve(self.setting, price)[np.newaxis]
+    def outline(self) -> Outline:
+        """The cell with its defaults filled in."""
+        strategies = [
+            {"label": p.label, "parameters": p.record, "oracle": s.oracle, "engine": p.engine}
+            for s, p in zip(self.cell.strategies, self.players, strict=True)
+        ]
+        return Outline(self.cell.swept, self.setting.record(), strategies)
 
     def play(
         self,
@@ -84,16 +163,17 @@ class Trial:
     ) -> Tally:
         """Play some replications. `log_paths` gives a path per strategy for those to be logged,
         which must be the first ones. `on_block` is as in `play`."""
-        parts, start = [], replications.start
+        parts: list[Tally] = []
+        start = replications.start
         simpy = any(player.engine == "simpy" for player in self.players)
         while start < replications.stop:
             paths = log_paths(start)
             size = 1 if paths or simpy else self.setting.batch_size
             batch = range(start, min(start + size, replications.stop))
             try:
-                parts.append(self._play_batch(batch, paths, on_block))
+                append_tally(parts, self._play_batch(batch, paths, on_block))
             except (StrategyError, RunError) as error:
-                raise type(error)(f"{error}, in replication {start}{self.cell.where}") from error
+                raise type(error)(f"{error}, in {spelled(batch)}{self.cell.where}") from error
             start = batch.stop
         return Tally.joined(parts)
 
@@ -103,7 +183,7 @@ class Trial:
         setting, header = self.setting, {"benchmarks": self.benchmarks.to_dict()}
         logs = LogFiles(paths, header) if paths else None
         outcomes = play(setting, self.players, self.seed, batch, logs, on_block)
-        yardstick, hindsights = self._fixed_price_curve, None
+        yardstick, hindsights = self.yardstick.curve, None
         cheap = setting.info.buyers * self._replications <= OPTIONAL_HINDSIGHT
         if (yardstick is None or cheap) and Hindsight.within_budget(setting.info):
             hindsight = Hindsight(setting.info, len(batch))
@@ -124,34 +204,14 @@ class Trial:
 
     def results(self, tally: Tally, logs: Sequence[Sequence[Path]] = ()) -> list[Result]:
         """The cell's rows, from all its replications. `logs` has each strategy's files."""
-        benchmarks = self.benchmarks
-        record = {**self.setting.record(), "portrait": portrait(self.setting)}
-        if tally.hindsights is not None:
-            benchmarks = attrs.evolve(benchmarks, hindsight=estimate(tally.hindsights).mean)
-        elif benchmarks.fixed_price is not None:
-            note = (
-                f"hindsight is left out past {OPTIONAL_HINDSIGHT:,} buyers over all replications."
-            )
-            benchmarks = attrs.evolve(benchmarks, notes=(*benchmarks.notes, note))
-        return [
-            Result(
-                strategy=player.label,
-                cell=self.cell.swept,
-                parameters=player.record,
-                oracle=strategy.oracle,
-                engine=player.engine,
-                benchmarks=benchmarks,
-                revenues=tally.revenues[place],
-                logs=tuple(logs[place]) if logs else (),
-                sales=tally.sales[place],
-                hindsights=tally.hindsights,
-                curves=tally.curves[place],
-                setting=record,
-            )
-            for place, (strategy, player) in enumerate(
-                zip(self.cell.strategies, self.players, strict=True)
-            )
-        ]
+        yardstick = self.yardstick
+        return self.outline().rows(tally, yardstick.completed(tally), yardstick.portrait, logs)
+
+
+def spelled(replications: range) -> str:
+    """Some replications, in words."""
+    first, last = replications[0], replications[-1]
+    return f"replication {first}" if first == last else f"replications {first} to {last}"
 
 
 def _revenue_curve(setting: Setting, seed: int, replication: int, price: float) -> Floats:

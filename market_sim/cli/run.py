@@ -1,11 +1,19 @@
 """`market-sim run`."""
 
+import contextlib
+import re
+import shlex
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from market_sim.cli import options, output
+from market_sim.errors import InputError, RunError, printable
+
+if TYPE_CHECKING:
+    from market_sim.experiments.folder import RunFolder
 
 
 def run(
@@ -26,6 +34,15 @@ def run(
         str | None,
         Option(metavar="N|all", help="Replications that get event logs. Default: 1; 0 in a sweep."),
     ] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", help="Local processes. Default: all cores, in a long job.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+    ] = None,
+    resume: Annotated[
+        bool, Option("--resume", help="Finish the run that was begun in the folder --out.")
+    ] = False,
     as_json: options.Json = False,
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
@@ -35,16 +52,39 @@ def run(
 ) -> None:
     """Simulate every strategy, print the comparison, and write a run folder."""
     arguments = dict(locals())
-    with output.working("simulating"):
+    if resume and out is None:
+        raise InputError("--resume needs --out, the folder of the run to finish")
+    with output.working("simulating") as progress:
         loaded = options.scenario_from(arguments)
-        from market_sim.experiments import runner
+        from market_sim.experiments.crew import Crew
+        from market_sim.experiments.folder import NewRunFolder, RunFolder
+        from market_sim.experiments.runner import run_into
 
-        results = runner.run(
-            loaded, out=out, engine=engine, logs=None if logs is None else int(logs)
-        )
+        subject = (scenario or values or Path()).stem
+        folder = RunFolder(out, resume=resume) if out else NewRunFolder(Path("logs"), subject)
+        count = int(logs) if logs and re.fullmatch(r"-?[0-9]{1,18}", logs) else logs
+        with _saying_how_to_resume(folder):
+            results = run_into(folder, loaded, engine, count, Crew(workers, scheduler), progress)
     if as_json:
         output.show_json(results.to_dict())
         return
     from market_sim.report.terminal import results_view
 
     output.show(results_view(results))
+    print(f"\nThe run folder is {printable(folder.path)}")
+
+
+@contextlib.contextmanager
+def _saying_how_to_resume(folder: "RunFolder") -> Iterator[None]:
+    """After Ctrl-C or a failure of the machinery. A failed strategy would only fail again."""
+    try:
+        yield
+    except (KeyboardInterrupt, RunError) as error:
+        if not folder.begun:
+            raise
+        flags = f"--out {shlex.quote(str(folder.path))} --resume"
+        advice = f"finished work is saved; to go on, repeat the command with {flags}"
+        if isinstance(error, RunError):
+            raise RunError(f"{error}; {advice}") from error
+        output.say(f"interrupted: {advice}")
+        raise

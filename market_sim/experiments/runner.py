@@ -1,15 +1,27 @@
 """Run a scenario."""
 
+import contextlib
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
-from market_sim._params import one_of
+from market_sim._params import path
 from market_sim.analysis.results import Results
-from market_sim.analysis.trials import Trial
-from market_sim.engines.play import ENGINES
-from market_sim.errors import InputError, under, warn
+from market_sim.errors import InputError, RunError, quoted, under
+from market_sim.experiments.agenda import Agenda
+from market_sim.experiments.crew import Crew, Progress
+from market_sim.experiments.experiment import Experiment
+from market_sim.experiments.folder import RunFolder
+from market_sim.experiments.interrupts import interruptible
+from market_sim.experiments.logs import log_count
+from market_sim.experiments.manifest import describe
+from market_sim.experiments.stored import load_results, write_results
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def run(
@@ -17,33 +29,78 @@ def run(
     *,
     out: str | os.PathLike[str] | None = None,
     engine: str = "auto",
-    logs: int | None = None,
+    logs: int | Literal["all"] | None = None,
+    workers: int | None = None,
+    scheduler: "str | Client | None" = None,
+    resume: bool = False,
+    progress: Callable[[float], None] | None = None,
 ) -> Results:
-    """Simulate every strategy in every cell. With `out`, a new folder, write event logs there."""
-    scenario = as_scenario(scenario)
-    with under("engine"):
-        one_of(*ENGINES)(engine)
-    trials = [Trial(c, scenario.seed, scenario.replications, engine) for c in scenario._cells]
-    for trial in trials:
-        for player in trial.players:
-            for warning in player.plan.warnings:
-                warn(f"{player.label}: {warning}{trial.cell.where}")
-    folder = None if out is None else Path(out)
-    count = 0
-    if folder:
-        if folder.exists() and any(folder.iterdir()):
-            raise InputError(f"{folder} exists already")
-        (folder / "logs").mkdir(parents=True)
-        count = min(int(not scenario.sweep) if logs is None else logs, scenario.replications)
-    cells = []
-    for place, trial in enumerate(trials):
-        paths = [
-            [
-                Path(folder or "", "logs", f"{place}-{s}-{r}.jsonl")
-                for s in range(len(trial.players))
-            ]
-            for r in range(count)
-        ]
-        tally = trial.play(range(scenario.replications), dict(enumerate(paths)).get)
-        cells.append(trial.results(tally, list(zip(*paths, strict=True))))
-    return Results(cells, scenario.seed, folder)
+    """Simulate every strategy in every cell. The results do not depend on who does the work.
+
+    `out` is the run folder, which must be new or empty; without it nothing is written. With
+    `resume`, the run that was begun there is finished. `logs` is how many replications of each
+    strategy and cell get an event log: by default 1, or 0 in a sweep. `workers` is a number of
+    local processes: by default all cores, once the job is long enough to gain. `scheduler` is the
+    address of a Dask scheduler, or a client. `progress` is called with the share that is done.
+    """
+    if out is None and (resume or logs not in (None, 0)):
+        raise InputError("needs a run folder; give out as well", "resume" if resume else "logs")
+    if progress is not None and not callable(progress):
+        raise InputError(f"must be a function, not {quoted(progress)}", "progress")
+    with under("out"):
+        folder = None if out is None else RunFolder(Path(path(out)), resume=resume)
+    crew = Crew(workers, scheduler)
+    return run_into(folder, as_scenario(scenario), engine, logs, crew, progress or (lambda _: None))
+
+
+def run_into(
+    folder: RunFolder | None,
+    scenario: Scenario,
+    engine: str,
+    logs: object,
+    crew: Crew,
+    progress: Progress,
+) -> Results:
+    """`run`, for a caller who needs to know of the folder even if the run does not finish."""
+    with interruptible() as check_interrupt, contextlib.closing(crew):
+        shown = 0.0
+
+        def advance(share: float) -> None:
+            nonlocal shown
+            check_interrupt()
+            progress(shown := max(shown, share))
+
+        count = 0
+        if folder:
+            folder.check()
+            count = log_count(scenario, folder.earlier_logs() if logs is None else logs)
+        experiment = Experiment(scenario, engine, count, lambda: advance(0.0))
+        crew.prepare(experiment)
+        if folder:
+            results = _run_stored(folder, experiment, crew, advance)
+        else:
+            results = _run(Agenda(experiment, None), crew, advance)
+        advance(1.0)
+        return results
+
+
+def _run(agenda: Agenda, crew: Crew, progress: Progress) -> Results:
+    crew.work(agenda, progress)
+    return agenda.results()
+
+
+def _run_stored(
+    folder: RunFolder, experiment: Experiment, crew: Crew, progress: Progress
+) -> Results:
+    manifest = describe(experiment)
+    try:
+        with folder.claimed(manifest):
+            if folder.finished:
+                results = load_results(folder.path)
+            else:
+                results = _run(Agenda(experiment, folder), crew, progress)
+                write_results(folder.path, results)
+            folder.drop_parts()
+            return results
+    except OSError as error:
+        raise RunError(f"cannot write in {folder.path}: {error.strerror or error}") from error

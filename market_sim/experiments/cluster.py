@@ -1,0 +1,114 @@
+"""Workers of a Dask cluster."""
+
+import contextlib
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+from market_sim._version import __version__
+from market_sim.errors import InputError, RunError, quoted, warn
+
+CONNECT_SECONDS = 10
+IDLE_SECONDS = 300
+"""How long a run waits on a cluster that has no workers."""
+
+
+class ClusterPool:
+    """A client that is handed in is left open."""
+
+    shares_disk = False
+    attempts = 1
+    """Dask itself hands a lost task to other workers, three times by default."""
+
+    def __init__(self, scheduler: object) -> None:
+        self._own = isinstance(scheduler, str)
+        self._client = _client(scheduler)
+        self._executor = self._client.get_executor(pure=False)
+        self._under_way: set[Future[bytes]] = set()
+        self._workers, self._counted = 0, -1.0
+        self._deserted: float | None = None
+
+    def capacity(self) -> int:
+        """Two tasks a worker, so that none waits on the network. Workers may come and go."""
+        if time.monotonic() > self._counted + 1:
+            self._workers, self._counted = self._count_workers(), time.monotonic()
+        if self._workers:
+            self._deserted = None
+        elif self._deserted is None:
+            self._deserted = time.monotonic()
+            warn(f"the cluster has no workers; waiting up to {IDLE_SECONDS} seconds for one")
+        elif time.monotonic() > self._deserted + IDLE_SECONDS:
+            raise RunError(f"the cluster has had no workers for {IDLE_SECONDS} seconds")
+        return 2 * self._workers + 1  # a task that waits makes an adaptive cluster grow
+
+    def _count_workers(self) -> int:
+        client = self._client
+        try:
+            if client.status == "running":
+                return len(
+                    client.sync(client.scheduler.ncores, callback_timeout=3 * CONNECT_SECONDS)
+                )
+        except (OSError, AttributeError, RuntimeError) as error:
+            raise RunError("the connection to the scheduler is lost") from error
+        raise RunError("the connection to the scheduler is lost")
+
+    def submit(self, cell: bytes, order: bytes) -> "Future[bytes]":
+        try:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                future: Future[bytes] = self._executor.submit(_entry(), __version__, cell, order)
+        except Exception as error:
+            raise RunError("the connection to the scheduler is lost") from error
+        self._under_way = {future, *(other for other in self._under_way if not other.done())}
+        return future
+
+    def explain(self, error: BaseException) -> str:
+        if isinstance(error, ImportError):
+            return f"a worker cannot be used ({error}); install market-sim {__version__} on each"
+        if type(error).__name__ == "KilledWorker":
+            return "workers died repeatedly, as when memory runs out or a user's code crashes"
+        return f"the cluster lost the task ({type(error).__name__})"
+
+    def close(self) -> None:
+        with contextlib.suppress(Exception):  # the scheduler may be gone
+            self._executor.shutdown(wait=False)
+        if self._own:
+            with contextlib.suppress(Exception):
+                self._client.close(timeout=1)
+
+
+def _client(scheduler: object) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        mend = "pip install 'market-sim[cluster]'"
+        raise InputError(f"needs Dask, which is not installed; {mend}", "scheduler") from None
+    if isinstance(scheduler, distributed.Client):
+        if scheduler.status != "running" or scheduler.asynchronous:
+            raise InputError("the client must be open, and not asynchronous", "scheduler")
+        return scheduler
+    if not isinstance(scheduler, str) or not scheduler.strip():
+        raise InputError(f"must be an address or a client, not {quoted(scheduler)}", "scheduler")
+    try:
+        client: Any = distributed.Client
+        return client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        mend = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
+        raise InputError(f"cannot connect to {quoted(scheduler)}; {mend}", "scheduler") from error
+
+
+def _entry() -> Callable[[str, bytes, bytes], bytes]:
+    """A nested function travels as code, so a worker without market-sim can still say so."""
+
+    def market_sim_task(version: str, cell: bytes, order: bytes) -> bytes:
+        import market_sim
+
+        if market_sim.__version__ != version:
+            raise ImportError(f"it has market-sim {market_sim.__version__}")
+        from market_sim.experiments.work import serve
+
+        return serve(cell, order)
+
+    return market_sim_task

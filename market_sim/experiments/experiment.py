@@ -1,0 +1,73 @@
+"""A scenario that has passed every check, cut into tasks."""
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from market_sim._params import one_of
+from market_sim.analysis.trials import Outline, Trial
+from market_sim.engines.play import ENGINES
+from market_sim.errors import InputError, under, warn
+from market_sim.experiments.logs import log_names
+from market_sim.experiments.tasks import Task, cut
+from market_sim.scenario.scenario import Scenario
+
+MAX_ROWS = 100_000
+"""Of cells and strategies. Each holds curves of about 20 kB."""
+MAX_RUNS = 2 * 10**7
+"""Of cells, strategies and replications. Each is a row of results.parquet."""
+MAX_OFFERS = 10**14
+"""Of buyers in all runs: some weeks of a core on the compiled engine."""
+
+
+class Experiment:
+    """Making one raises InputError if any cell cannot be run. `on_cell` is called for each."""
+
+    def __init__(
+        self, scenario: Scenario, engine: str, logs: int, on_cell: Callable[[], None]
+    ) -> None:
+        with under("engine"):
+            one_of(*ENGINES)(engine)
+        _check_size(scenario)
+        self.scenario, self.engine, self.logs = scenario, engine, logs
+        self.cells = scenario._cells
+        self.outlines: list[Outline] = []
+        self.tasks: list[list[Task]] = []
+        self.trial = functools.lru_cache(maxsize=1)(self._trial)  # a plan may take 240 MB
+        demands: dict[int, Mapping[str, Any]] = {}
+        for place, cell in enumerate(self.cells):
+            trial = self.trial(place)
+            for player in trial.players:
+                for warning in player.plan.warnings:
+                    warn(f"{player.label}: {warning}{cell.where}")
+            outline = trial.outline()
+            shared = demands.setdefault(id(cell.setting.demand), outline.setting["demand"])
+            self.outlines.append(
+                attrs.evolve(outline, setting={**outline.setting, "demand": shared})
+            )
+            self.tasks.append(list(cut(trial, place, len(self.cells), scenario.replications, logs)))
+            on_cell()
+
+    def _trial(self, cell: int) -> Trial:
+        return Trial(self.cells[cell], self.scenario.seed, self.scenario.replications, self.engine)
+
+    def log_names(self, cell: int, replications: range) -> list[list[str]]:
+        """For each of these replications that is logged, a file name per strategy."""
+        logged = range(replications.start, min(replications.stop, self.logs))
+        labels = [strategy.label for strategy in self.cells[cell].strategies]
+        return log_names(cell if self.scenario.sweep else None, labels, logged) if logged else []
+
+
+def _check_size(scenario: Scenario) -> None:
+    cells, replications = scenario._cells, scenario.replications
+    rows = sum(len(cell.strategies) for cell in cells)
+    buyers = sum(len(cell.strategies) * cell.setting.info.buyers for cell in cells)
+    for size, limit, what, mend in (
+        (rows, MAX_ROWS, "cells times strategies", "split the sweep"),
+        (rows * replications, MAX_RUNS, "rows of results", "ask for fewer replications or cells"),
+        (buyers * replications, MAX_OFFERS, "buyers in all", "ask for fewer replications"),
+    ):
+        if size > limit:
+            raise InputError(f"this run has {size:,} {what}, and the limit is {limit:,}; {mend}")

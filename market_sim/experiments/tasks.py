@@ -1,0 +1,53 @@
+"""Cut a cell's replications into tasks. The cut never depends on who does the work."""
+
+import math
+from collections.abc import Iterator
+
+import attrs
+
+from market_sim.analysis.trials import Trial
+
+TASK_SECONDS = 0.25
+"""The size aimed at: long enough to hide a task's overhead, short enough to lose in a crash."""
+MAX_TASKS, MAX_TASKS_PER_CELL = 100_000, 1000
+MIN_SIMPY_TASKS = 64
+"""A user's code may be far slower than estimated, so even a small SimPy job has this many."""
+
+# Rough costs in seconds. They steer the cut and the progress bar, and no result's value.
+_PER_BUYER = {"compiled": 2.5e-8, "simpy": 8e-6}
+_PER_LOGGED_BUYER = 3e-6
+_PER_BATCH = 2e-4
+
+
+@attrs.frozen
+class Task:
+    """Consecutive replications of every strategy in one cell."""
+
+    cell: int
+    replications: range
+    seconds: float
+    """Its estimated cost."""
+
+    @property
+    def order(self) -> tuple[int, int]:
+        """Sorts tasks as a single process would do them."""
+        return self.cell, self.replications.start
+
+
+def cut(trial: Trial, cell: int, cells: int, replications: int, logs: int) -> Iterator[Task]:
+    """The tasks of cell number `cell` of `cells`. The first `logs` replications are logged."""
+    buyers, engines = trial.setting.info.buyers, [player.engine for player in trial.players]
+    simpy = "simpy" in engines
+    playing = buyers * sum(_PER_BUYER[engine] for engine in engines)
+    most = min(MAX_TASKS_PER_CELL, MAX_TASKS // cells)
+    least = math.ceil(MIN_SIMPY_TASKS / cells) if simpy else 1
+    for span, batch, logging in (
+        (range(logs), 1, buyers * _PER_LOGGED_BUYER),
+        (range(logs, replications), 1 if simpy else trial.setting.batch_size, 0),
+    ):
+        each = playing + len(engines) * (logging + _PER_BATCH / batch)
+        size = max(min(TASK_SECONDS / each, replications / least), len(span) / most)
+        step = math.ceil(size / batch) * batch
+        for start in range(0, len(span), step):
+            part = span[start : start + step]
+            yield Task(cell, part, each * len(part))

@@ -1,0 +1,118 @@
+"""Do one task, in this process or in a worker."""
+
+import pickle
+import tempfile
+import threading
+import traceback
+import zlib
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import attrs
+
+from market_sim._plugins import describe_failure
+from market_sim.analysis.trials import Trial, Yardstick, spelled
+from market_sim.demand.setting import Block
+from market_sim.errors import MarketError, RunError
+from market_sim.experiments.parts import Part
+
+
+@attrs.frozen(eq=False)
+class Order:
+    """What to play of a cell."""
+
+    replications: range
+    yardstick: Yardstick | None
+    """None if nobody has computed it yet."""
+    log_names: Sequence[Sequence[str]]
+    """For each logged replication, a file name per strategy."""
+    log_folder: Path | None
+    """None where the logs are to be sent back."""
+
+
+def perform(
+    trial: Trial, order: Order, on_block: Callable[[Block], None] = lambda block: None
+) -> Part:
+    """Play an order. Its logs replace those of any attempt that did not finish."""
+    paths = {}
+    if order.log_folder and order.log_names:
+        order.log_folder.mkdir(exist_ok=True)
+        for replication, names in zip(order.replications, order.log_names, strict=True):
+            paths[replication] = [order.log_folder / name for name in names]
+            for path in paths[replication]:
+                path.unlink(missing_ok=True)
+    if order.yardstick:
+        trial.yardstick = order.yardstick
+    return Part(trial.play(order.replications, paths.get, on_block), trial.yardstick)
+
+
+class WorkerTraceback(Exception):
+    """The cause of an error that came from a worker. Its text is the traceback there."""
+
+
+class NotLoaded(Exception):
+    """A worker cannot rebuild the cell, as a rule for want of a module."""
+
+
+@attrs.frozen(eq=False)
+class Reply:
+    """A worker's answer: a part, or else an error with its traceback as text."""
+
+    part: Part | None = None
+    error: Exception | None = None
+    traceback: str = ""
+    logs: dict[str, list[bytes]] = attrs.field(factory=dict)
+    """Where there is no shared disk, each log in compressed pieces. A failed task has them too."""
+
+
+_BUSY = threading.Lock()
+"""Threads would gain nothing, as the engines hold the interpreter, and users' code may not be
+safe in them."""
+_last_trial: dict[bytes, Trial] = {}
+
+
+def serve(packed_cell: bytes, packed_order: bytes) -> bytes:
+    """A worker's whole job. The reply is pickled, and holds no object of a user's."""
+    order: Order = pickle.loads(packed_order)
+    with _BUSY, ExitStack() as stack:
+        if order.log_folder or not order.log_names:
+            return pickle.dumps(_attempt(packed_cell, order))
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="market-sim-")))
+        reply = _attempt(packed_cell, attrs.evolve(order, log_folder=scratch))
+        reply.logs.update((path.name, _compressed(path)) for path in scratch.iterdir())
+        return pickle.dumps(reply)
+
+
+def _attempt(packed_cell: bytes, order: Order) -> Reply:
+    from market_sim.experiments.shipping import unpack
+
+    if packed_cell not in _last_trial:
+        _last_trial.clear()
+        try:
+            _last_trial[packed_cell] = unpack(packed_cell)
+        except Exception as error:
+            cause = error if isinstance(error, MarketError) else describe_failure(error)
+            return Reply(error=NotLoaded(str(cause)), traceback=traceback.format_exc())
+    trial = _last_trial[packed_cell]
+    try:
+        return Reply(perform(trial, order))
+    except MarketError as error:
+        return Reply(error=error, traceback=traceback.format_exc())
+    except BaseException as error:  # no signal reaches a task, so even SystemExit is a failure
+        where = f"{spelled(order.replications)}{trial.cell.where}"
+        failed = RunError(f"a worker failed in {where}: {describe_failure(error)}")
+        return Reply(error=failed, traceback=traceback.format_exc())
+
+
+def _compressed(path: Path) -> list[bytes]:
+    with path.open("rb") as file:
+        return [zlib.compress(piece, 1) for piece in iter(lambda: file.read(2**24), b"")]
+
+
+def store_logs(reply: Reply, names: Sequence[Sequence[str]], folder: Path) -> None:
+    """Write the logs that came with a reply, of those `names` that were ordered."""
+    for name in (name for row in names for name in row if name in reply.logs):
+        folder.mkdir(exist_ok=True)
+        with (folder / name).open("wb") as file:
+            file.writelines(map(zlib.decompress, reply.logs[name]))
