@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from rich.console import Group
+from rich.table import Table
 
 from market_sim.analysis.fit import Fit, Recommendation
 from market_sim.report.terminal import table, text
@@ -23,6 +24,9 @@ def fit_view(result: Fit) -> Group:
     if len(result.prices) > MAX_ROWS:
         key += " Neighbouring prices share a row; --json has each."
     advice = _advice(result.recommendation, level) if result.recommendation else []
+    notes = Table.grid(padding=(0, 1))
+    for note in result.notes:
+        notes.add_row("-", text(note))
     return Group(
         text(size, "bold"),
         "",
@@ -31,7 +35,7 @@ def fit_view(result: Fit) -> Group:
         *map(text, [key, *advice]),
         "",
         text("What these offers cannot tell", "bold"),
-        *(text(f"- {note}") for note in result.notes),
+        notes,
     )
 
 
@@ -41,12 +45,13 @@ def _rows(result: Fit) -> Iterator[list[str]]:
     for first, stop in pairwise(np.arange(rows + 1) * count // rows):
         run, ends = slice(first, stop), [first, stop - 1]
         offers = result.offers[run]
+        low, high = result.sales_rate_low[stop - 1], result.sales_rate_high[first]
         yield [
             " to ".join(dict.fromkeys(f"{price:,.12g}" for price in result.prices[ends])),
             f"{offers.sum():,}",
             f"{result.accepted[run].sum():,}",
             percent(float(np.average(result.sales_rate[run], weights=offers))),
-            f"{percent(result.sales_rate_low[stop - 1])} to {percent(result.sales_rate_high[first])}",
+            f"{percent(low)} to {percent(high)}",
         ]
 
 
@@ -59,4 +64,4 @@ def _advice(advice: Recommendation, level: str) -> Iterator[str]:
     yield f"Its expected revenue is {money(advice.revenue)} ({spread})."
     if advice.cautious_price != advice.price:
         least = money(advice.cautious_revenue_low, advice.revenue)
-        yield f"The cautious choice is {advice.cautious_price:,.12g}, whose range starts at {least}."
+        yield f"The cautious choice is {advice.cautious_price:,.12g}, with a range from {least}."

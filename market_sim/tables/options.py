@@ -8,6 +8,7 @@ import attrs
 from market_sim._params import one_of, param, text, whole
 from market_sim.errors import InputError, quoted
 
+_KEYS_ONLY = ("date_order", "time_column")
 _DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
@@ -20,14 +21,12 @@ def column_name(value: object) -> str | int:
     return value
 
 
-def spelled(key: str, value: object = None) -> str:
-    """An option for a message, both as a key and as a flag."""
-    flag = "--" + key.replace("_", "-")
-    if value is None:
-        return f"{key} ({flag})"
-    if isinstance(value, str):
-        return f'{key} = "{value}" ({flag} "{value}")'
-    return f"{key} = {value} ({flag} {value})"
+def spelled(key: str, value: str | None = None) -> str:
+    """An option for a message: as a key and, where a command takes it, as a flag."""
+    as_key, as_flag = key, "--" + key.replace("_", "-")
+    if value is not None:
+        as_key, as_flag = f'{as_key} = "{value}"', f'{as_flag} "{value}"'
+    return as_key if key in _KEYS_ONLY else f"{as_key} ({as_flag})"
 
 
 def _delimiter(value: object) -> str:

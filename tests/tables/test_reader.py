@@ -259,7 +259,7 @@ def test_times_become_days(tmp_path, times):
 
 def test_day_or_month_first(tmp_path):
     content = "time\n01/02/2026\n01/03/2026\n"
-    with pytest.raises(InputError, match=r"line 2.*--date-order"):
+    with pytest.raises(InputError, match=r"line 2.*date_order"):
         read(tmp_path, content, TIME)
     assert read(tmp_path, content, TIME, date_order="dmy")[0] == [[0, 28]]
     assert read(tmp_path, content, TIME, date_order="mdy")[0] == [[0, 1]]
