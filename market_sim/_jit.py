@@ -31,7 +31,7 @@ def kernel(function: F) -> F:
 
 
 def compiled(function: F, signature: str | None = None) -> F:
-    """`function` as machine code. With a numba `signature`, arguments are converted to it."""
+    """`function` as machine code. With a numba `signature`, calls skip the lookup by type."""
     return cast(F, _compile(function, signature))
 
 
@@ -47,7 +47,8 @@ def _compile(function: Callable[..., Any], signature: str | None) -> object:
     folder = _cache_folder(function)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        return numba.njit(signature, cache=folder is not None, **_OPTIONS)(function)
+        dispatcher = numba.njit(signature, cache=folder is not None, **_OPTIONS)(function)
+        return dispatcher.get_overload(signature) if signature else dispatcher
     finally:
         numba.config.CACHE_DIR = users_folder
 

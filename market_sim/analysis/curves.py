@@ -27,10 +27,8 @@ class Curves:
     def of(cls, outcome: Outcome, yardstick: Floats) -> "Curves":
         """`yardstick` is the benchmark's revenue so far: a row per replication, or one for all."""
         checkpoints = outcome.totals.shape[1]
-        moments = np.zeros((len(SERIES), checkpoints, 3))
-        compiled(_accumulate)(outcome.totals, np.ascontiguousarray(yardstick), moments)
-        offers, asked = np.diff(outcome.totals[0][:, [OFFERS, ASKED]].T, prepend=0)
-        first = np.divide(asked, offers, out=np.full(checkpoints, np.nan), where=offers > 0)
+        moments, first = np.zeros((len(SERIES), checkpoints, 3)), np.empty(checkpoints)
+        compiled(_accumulate)(outcome.totals, np.ascontiguousarray(yardstick), moments, first)
         return cls(moments, outcome.offers_by_price, first)
 
     def __add__(self, later: "Curves") -> "Curves":
@@ -47,7 +45,7 @@ class Curves:
         return count, np.where(count > 0, mean, np.nan), spread
 
 
-def _accumulate(totals: Floats, yardstick: Floats, moments: Floats) -> None:
+def _accumulate(totals: Floats, yardstick: Floats, moments: Floats, first: Floats) -> None:
     for row in range(totals.shape[0]):
         offers = asked = 0.0
         benchmark = yardstick[min(row, len(yardstick) - 1)]
@@ -56,8 +54,12 @@ def _accumulate(totals: Floats, yardstick: Floats, moments: Floats) -> None:
             _include(moments[0, checkpoint], now[REVENUE])
             _include(moments[1, checkpoint], benchmark[checkpoint] - now[REVENUE])
             _include(moments[2, checkpoint], now[STOCK])
+            price = np.nan
             if now[OFFERS] > offers:
-                _include(moments[3, checkpoint], (now[ASKED] - asked) / (now[OFFERS] - offers))
+                price = (now[ASKED] - asked) / (now[OFFERS] - offers)
+                _include(moments[3, checkpoint], price)
+            if row == 0:
+                first[checkpoint] = price
             offers, asked = now[OFFERS], now[ASKED]
 
 

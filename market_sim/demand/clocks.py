@@ -13,7 +13,7 @@ from market_sim._kinds import Kind
 from market_sim.errors import InputError
 from market_sim.market import MarketInfo
 
-BLOCK = 2**15
+BLOCK = 2**17
 """Buyers come in blocks of at most this many, so that memory does not grow with the season."""
 
 
@@ -58,7 +58,7 @@ class Regular(FixedClock):
         return np.ceil(times).clip(0, self.count)
 
 
-@functools.lru_cache(maxsize=8)
+@functools.lru_cache(maxsize=4)
 def _regular_block(first: int, count: int) -> tuple[Floats, Floats]:
     times = np.arange(first, min(first + BLOCK, count), dtype=np.float64)
     return times, count - times

@@ -38,7 +38,7 @@ class Uniform(Distribution):
                 u += low
             return u
 
-        return ContinuousLaw(lambda p: (high - p) / width, inverse, market.max_price)
+        return ContinuousLaw(lambda p: (high - p) / width, inverse, market.max_price, exact=True)
 
 
 @attrs.frozen(slots=False)

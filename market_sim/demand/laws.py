@@ -45,10 +45,13 @@ class ContinuousLaw(Law):
 
     continuous = True
 
-    def __init__(self, survival: Curve, inverse: Curve, cap: float) -> None:
+    def __init__(self, survival: Curve, inverse: Curve, cap: float, exact: bool = False) -> None:
+        """`exact` promises that `inverse` rises even in its last digit, which saves clipping."""
         self._survival, self._inverse, self._cap = survival, inverse, cap
         with np.errstate(all="ignore"):
             above_zero, above_cap = survival(np.array([0.0, cap]))
+            lowest, highest = inverse(np.array([0.0, 1.0])) if exact else (-np.inf, np.inf)
+        self._inside = lowest >= 0 and highest <= cap
         self.atoms = np.array([0.0, cap])[[above_zero < 1 - 1e-12, above_cap > 1e-12]]
 
     def sales_rate(self, prices: Floats) -> Floats:
@@ -58,7 +61,7 @@ class ContinuousLaw(Law):
 
     def quantile(self, u: Floats) -> Floats:
         values = self._inverse(u)
-        return values.clip(0, self._cap, out=values)
+        return values if self._inside else values.clip(0, self._cap, out=values)
 
     def landmarks(self, count: int) -> Floats:
         # Even in the log-odds of a sale, so that the thin upper tail is covered as well.

@@ -8,12 +8,12 @@ from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
 import simpy
-from simpy.events import URGENT
 
 from market_sim._plugins import describe_failure
 from market_sim.demand.setting import Block, Buyer
 from market_sim.engines.ledger import Ledger
 from market_sim.engines.outcome import failure
+from market_sim.engines.primitives import Alarm, Door
 from market_sim.errors import StrategyError
 from market_sim.strategies.protocol import Pricer
 
@@ -22,15 +22,10 @@ Process = Generator[simpy.Event, Any, None]
 
 def arrivals(shop: "Shop", blocks: Iterable[Block]) -> Process:
     """Start each buyer's process when that buyer arrives."""
-    env, now = shop.env, 0.0
+    env = shop.env
     for block in blocks:
         for arriving in block:
-            time = arriving[1]
-            if now + (time - now) != time:  # rounding; from three quarters of the way there is none
-                yield env.timeout(0.75 * time - now)
-                now = env.now
-            yield env.timeout(time - now)
-            now = time
+            yield Alarm(env, time=arriving[1])
             env.process(buyer(shop, arriving))
 
 
@@ -64,7 +59,7 @@ class Seller:
         """The price posted last."""
         self.buyer = 0
         """Whom it was for."""
-        self.door = _Door(env)
+        self.door = Door(env)
         env.process(self._serve(env))
 
     def ask(self, buyer: int, time: float, buyers_left: float, regime: int | None) -> simpy.Event:
@@ -76,7 +71,7 @@ class Seller:
         pricer, inventory = self.pricer, self.inventory
         while True:
             time, buyers_left, regime = yield self.door
-            self.door = _Door(env)
+            self.door = Door(env)
             if pricer.reveal:
                 pricer.reveal(regime or 0)
             try:
@@ -90,18 +85,6 @@ class Seller:
             self.pricer.observe(price, sold)
         except (Exception, SystemExit) as error:
             raise blame(self.name, buyer, error) from error
-
-
-class _Door(simpy.Event):
-    """The seller waits for this, and then so does the buyer who knocks: so the seller goes first.
-
-    A knock is urgent, so a buyer is served before anything else that happens at that instant.
-    """
-
-    def knock(self, visit: object) -> simpy.Event:
-        self._ok, self._value = True, visit
-        self.env.schedule(self, URGENT)
-        return self
 
 
 class Shop:
@@ -119,9 +102,9 @@ class Shop:
 
     def sell_at_once(self, buyer: int, price: float) -> None:
         """Hand over an item and take the money. Offers are made only while there is stock."""
-        self.inventory.get(1)
+        left = self.inventory.take()
         self.pay(buyer, price)
-        if not self.inventory.level:
+        if not left:
             self.ledger.sold_out()
 
     def pay(self, buyer: int, price: float) -> None:

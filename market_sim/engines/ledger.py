@@ -1,10 +1,13 @@
 """The SimPy market's books: running totals, and the event log if there is one."""
 
+from collections.abc import Generator
+
 import numpy as np
 import simpy
 
 from market_sim.demand.setting import Buyer, Setting, checkpoints
 from market_sim.engines.outcome import PRICE_BINS, Outcome
+from market_sim.engines.primitives import FIRST, Alarm, Inventory
 from market_sim.events.writer import EventLog
 
 
@@ -14,7 +17,7 @@ class Ledger:
     def __init__(
         self,
         env: simpy.Environment,
-        inventory: simpy.Container,
+        inventory: Inventory,
         setting: Setting,
         log: EventLog | None,
     ) -> None:
@@ -25,8 +28,7 @@ class Ledger:
         self._to_bin = PRICE_BINS / setting.info.max_price
         self._forecast = setting.arrivals is not None
         self._totals: list[tuple[float, ...]] = []
-        for time in checkpoints(setting.info)[:-1].tolist():
-            env.timeout(time).callbacks.append(self._checkpoint)  # ahead of all else at that time
+        env.process(self._sample(checkpoints(setting.info)[:-1].tolist()))
 
     def arrival(self, buyer: Buyer) -> None:
         """A buyer comes."""
@@ -63,5 +65,10 @@ class Ledger:
         self._checkpoint()
         return Outcome(np.array([self._totals], dtype=np.float64), np.array(self._offers_by_price))
 
-    def _checkpoint(self, _: object = None) -> None:
+    def _sample(self, times: list[float]) -> Generator[simpy.Event, None, None]:
+        for time in times:
+            yield Alarm(self.env, time, FIRST)
+            self._checkpoint()
+
+    def _checkpoint(self) -> None:
         self._totals.append((self.revenue, self.inventory.level, self._offers, self._asked))

@@ -9,6 +9,7 @@ from market_sim.demand.setting import Block, Setting
 from market_sim.engines.agents import Shop, arrivals, blame
 from market_sim.engines.features import cancellations, holds, limits, patience, restocks
 from market_sim.engines.ledger import Ledger
+from market_sim.engines.primitives import Inventory
 from market_sim.events.writer import EventLog
 from market_sim.strategies.protocol import KernelPlan, Plan
 
@@ -28,7 +29,7 @@ def open_shop(
         pricer = plan.start(stream_key(seed, replication, Purpose.STRATEGY))
     except (Exception, SystemExit) as error:
         raise blame(label, None, error) from error
-    inventory = simpy.Container(env, init=market.inventory)
+    inventory = Inventory(env, init=market.inventory)
     shop = Shop(Ledger(env, inventory, setting, log), label, pricer)
     if market.restocks:
         restocks.install(shop, market.restocks)

@@ -68,11 +68,11 @@ def set_score(slots: Floats, table: Floats, column: np.uint64, score: float) -> 
 def _replay(table: Floats, node: np.uint64) -> np.uint64:
     """Play the matches from a leaf up to the root again, and return the winning column."""
     one = np.uint64(1)
+    best, winner = table[_SCORE, node], np.int64(table[_WINNER, node])
     while node > one:
-        child = (node | one) - np.uint64(
-            table[_SCORE, node | one] < table[_SCORE, (node | one) - one]
-        )
+        score, rival = table[_SCORE, node ^ one], np.int64(table[_WINNER, node ^ one])
+        beaten = np.int64((score > best) | ((score == best) & (rival > winner)))
+        best, winner = max(best, score), winner + beaten * (rival - winner)  # no branch to miss
         node >>= one
-        table[_SCORE, node] = table[_SCORE, child]
-        table[_WINNER, node] = table[_WINNER, child]
-    return np.uint64(np.int64(table[_WINNER, 1]))
+        table[_SCORE, node], table[_WINNER, node] = best, winner
+    return np.uint64(winner)

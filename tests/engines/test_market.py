@@ -72,7 +72,7 @@ def test_scaling_the_currency_scales_the_revenue(scale, n, k):
 
 
 def test_the_engines_agree_across_blocks_and_batches():
-    for n, replications in [(70_000, 1), (7, 300)]:
+    for n, replications in [(140_000, 1), (7, 300)]:
         market = {"buyers": n, "inventory": n // 3}
         scenario = ms.Scenario(market, "uniform", ["capped-ucb"], replications=replications)
         slow, fast = (ms.run(scenario, engine=engine)[0] for engine in ("simpy", "compiled"))

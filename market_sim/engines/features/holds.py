@@ -10,7 +10,7 @@ def install(shop: Shop, holds: Holds, key: float) -> None:
     env, inventory, ledger = shop.env, shop.inventory, shop.ledger
 
     def reserve(buyer: int, price: float) -> None:
-        inventory.get(1)
+        inventory.take()
         ledger.note("hold", buyer=buyer, price=price, inventory=inventory.level)
         if not inventory.level:
             ledger.sold_out()

@@ -1,0 +1,42 @@
+"""Three small extensions of SimPy. Only this module touches its private attributes."""
+
+from heapq import heappush
+
+import simpy
+from simpy.events import NORMAL, URGENT, EventPriority
+
+FIRST = EventPriority(URGENT - 1)
+"""Ahead of everything else at the same instant."""
+
+
+class Alarm(simpy.Event):
+    """Happens at exactly `time`. A timeout would not: now + (time - now) may round off."""
+
+    def __init__(self, env: simpy.Environment, time: float, priority: EventPriority = NORMAL):
+        self.env, self.callbacks, self._ok, self._value = env, [], True, None
+        heappush(env._queue, (time, priority, next(env._eid), self))
+
+
+class Door(simpy.Event):
+    """The seller waits for this, and then so does the buyer who knocks: so the seller goes first."""
+
+    def knock(self, visit: object) -> simpy.Event:
+        """A knock is urgent, so the buyer is served before the next one of that instant arrives."""
+        env = self.env
+        self._ok, self._value = True, visit
+        heappush(env._queue, (env._now, URGENT, next(env._eid), self))
+        return self
+
+
+class Inventory(simpy.Container):
+    """The items on sale."""
+
+    def take(self) -> float:
+        """Remove an item at once, and return how many are left.
+
+        Nobody queues for stock here, and `get` on an empty container would wait for ever, silently.
+        """
+        if self._level < 1:
+            raise RuntimeError("there is no item to take")
+        self._level -= 1
+        return self._level
