@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from market_sim.analysis.benchmarking import compute_benchmarks, demand_facts
     from market_sim.analysis.exponent import RegretExponent, regret_exponents
     from market_sim.analysis.fit import Fit, fit
+    from market_sim.analysis.replay_result import Replay
+    from market_sim.analysis.replaying import replay, replay_folder
     from market_sim.analysis.results import Result, Results
     from market_sim.analysis.statistics import Estimate
     from market_sim.benchmarks.facts import DemandFacts
@@ -57,6 +59,7 @@ __all__ = [
     "MarketWarning",
     "Patience",
     "RegretExponent",
+    "Replay",
     "Restock",
     "Result",
     "Results",
@@ -73,6 +76,8 @@ __all__ = [
     "load_scenario",
     "plot_fit",
     "regret_exponents",
+    "replay",
+    "replay_folder",
     "run",
     "strategies",
 ]
@@ -82,6 +87,8 @@ _HOMES = {
     "analysis.benchmarking": "compute_benchmarks demand_facts",
     "analysis.exponent": "RegretExponent regret_exponents",
     "analysis.fit": "Fit fit",
+    "analysis.replay_result": "Replay",
+    "analysis.replaying": "replay replay_folder",
     "analysis.results": "Result Results",
     "analysis.statistics": "Estimate",
     "benchmarks.facts": "DemandFacts",

@@ -8,6 +8,7 @@ from market_sim._version import __version__
 from market_sim.cli.benchmarks import benchmarks
 from market_sim.cli.fit import fit
 from market_sim.cli.listing import list_kinds
+from market_sim.cli.replay import replay
 from market_sim.cli.run import run
 
 app = typer.Typer(
@@ -19,6 +20,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(benchmarks)
+app.command()(replay)
 app.command()(fit)
 app.command("list")(list_kinds)
 

@@ -1,0 +1,232 @@
+"""The auditor's books for the paper's market: each event must follow from those before it.
+
+The books are a state machine. A state maps the events that may come next to their handlers, and a
+handler checks its event, books it, and returns the next state. Market features (see
+`feature_books.py`) add events to the states and replace handlers.
+
+Handlers run millions of times, so each tests the usual types inline, and calls `check_fields` only
+for others. A missing field raises KeyError, which the audit explains.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from market_sim.events.header import Header
+from market_sim.events.schema import Event, Fault, check_fields
+from market_sim.events.spool import NONE, SALE, Tables
+
+State = dict[str, Callable[[Event], Any]]
+
+
+def mismatch(event: Event, **expected: object) -> Fault:
+    """The fault of an event in which one of these fields is not as expected."""
+    key = next(key for key in expected if event[key] != expected[key])
+    said = f"this {event['event']} has {key} {event[key]}"
+    return Fault(f"{said}, but the lines before it give {expected[key]}")
+
+
+class Books:
+    """What the events so far come to."""
+
+    # fmt: off
+    __slots__ = (  # with this many attributes, Python is otherwise much slower to reach them
+        "_any_hint", "_arrived", "_buyers", "_hinted", "_hints", "_listed", "_max_price",
+        "_max_value", "_most", "_offers", "_regular", "accepted", "after_sale", "alarm",
+        "answered", "asked", "between", "buyer", "emptied", "finished", "header", "horizon",
+        "inventory", "ledger", "now", "offered", "price", "revenue", "sold", "sold_out_at",
+        "taker", "takers_value", "value", "watchers",
+    )
+    # fmt: on
+
+    def __init__(self, header: Header, tables: Tables) -> None:
+        market = header.market
+        self.header, self.inventory = header, market.inventory
+        self.now = self.revenue = 0.0
+        self.sold = 0
+        self.sold_out_at: float | None = None if market.inventory else 0.0
+        self.buyer, self.value = -1, NONE
+        """Who arrived last."""
+        self.price, self.offered = math.inf, -1
+        """The price posted last, and for whom."""
+        self.taker, self.takers_value = -1, NONE
+        """Who accepted it."""
+        self.ledger = tables.ledger.pending
+        self.watchers: list[Callable[[float], float]] = []
+        """Each raises Fault if something was due before the time given, or else returns the time
+        at which its next thing is due."""
+        self.alarm = -1.0
+        """Until this time, nothing is overdue."""
+        self.after_sale: Callable[[int, float, float], None] | None = None
+        """(buyer, value, price)"""
+        self.horizon = header.horizon or math.inf
+
+        self._buyers, self._hints = tables.buyers.pending, tables.hints.pending
+        self._offers = tables.offers.pending
+        self._max_price, self._listed = header.max_price, frozenset(market.prices or ())
+        self._max_value = header.max_price if header.native else math.inf
+        counted = header.native and header.arrivals is None
+        self._most = market.buyers if counted and market.buyers else math.inf
+        self._regular = counted and header.demand["kind"] != "trace"
+        self._arrived, self._hinted = -1.0, [False, False]
+        self._any_hint = False
+
+        self.between: State = {"arrival": self._arrival, "run_finished": self._finish}
+        self.asked: State = {**self.between, "offer": self.offer}
+        """The buyer who came last may get an offer."""
+        self.answered: State = dict(self.between)
+        """That buyer's offer is settled."""
+        self.accepted: State = {"sale": self._sale}
+        self.emptied: State = {"sold_out": self._sold_out}
+        self.finished: State = {}
+
+    def opening(self) -> State:
+        """The state after `run_started`. Other tools may announce an empty shelf at once."""
+        return self.between if self.inventory else {**self.between, **self.emptied}
+
+    def allow(self, name: str, handler: Callable[[Event], State]) -> None:
+        """Let an event come whenever no other is owed."""
+        for state in (self.between, self.asked, self.answered):
+            state[name] = handler
+
+    def advance(self, time: float) -> None:
+        """Move the clock to an event's time."""
+        if time < self.now:
+            raise Fault(f"time goes backwards, from {self.now} to {time}")
+        if time > self.alarm:
+            self.alarm = math.inf
+            for watch in self.watchers:
+                if (due := watch(time)) < self.alarm:
+                    self.alarm = due
+        self.now = time
+
+    def check_price(self, price: float) -> None:
+        """Raise Fault unless the market allows this price."""
+        if self._listed and price not in self._listed:
+            raise Fault(f"the price {price} is not one of market.prices")
+        if not 0 <= price <= self._max_price:
+            raise Fault(f"the price {price} is not from 0 to max_price ({self._max_price})")
+
+    def _arrival(self, event: Event) -> State:
+        time, buyer, value = event["time"], event["buyer"], event["value"]
+        if type(time) is not float or type(buyer) is not int or type(value) is not float:
+            check_fields(event)
+        if buyer != self.buyer + 1:
+            raise mismatch(event, buyer=self.buyer + 1)
+        if time < self.now or time > self.alarm:
+            self.advance(time)
+        if time > self.horizon or buyer >= self._most or (self._regular and time != buyer):
+            raise self._untimely(time, buyer)
+        if value < 0.0 or value > self._max_value:
+            raise Fault(f"the value {value} is not from 0 to max_price ({self._max_price})")
+        if self._any_hint or len(event) > 4 or not buyer:
+            self._take_hints(event)
+        self.now = self._arrived = time
+        self.buyer, self.value = buyer, value
+        self._buyers += (time, value)
+        return self.asked
+
+    def _untimely(self, time: float, buyer: int) -> Fault:
+        if buyer >= self._most:
+            return Fault(f"the market has only {self._most} buyers, counted from 0")
+        if self._regular:
+            return Fault(f"buyer {buyer} must arrive at time {buyer}, not {time}")
+        return Fault(f"a buyer arrives at {time}, after the season's end at {self.horizon}")
+
+    def _take_hints(self, event: Event) -> None:
+        """Either every arrival has `buyers_left` or none has, and so with `regime`."""
+        left, regime = event.get("buyers_left", NONE), event.get("regime", 0)
+        if type(left) is not float or type(regime) is not int:
+            check_fields(event)
+        if left <= 0.0 or regime < 0:
+            raise Fault("buyers_left must be above 0, and regime at least 0")
+        given = [left is not NONE, "regime" in event]
+        if self.buyer < 0:
+            forecast = given[0] or (self.header.native and self.header.arrivals is not None)
+            self._hinted, self._any_hint = [forecast, given[1]], any(given)
+        if given != self._hinted:
+            key = "regime" if given[0] == self._hinted[0] else "buyers_left"
+            raise Fault(f"{key} must be on every arrival or on none")
+        if self._any_hint:
+            self._hints += (left, regime)
+
+    def offer(self, event: Event) -> State:
+        """The offer to the buyer who came last."""
+        time, buyer, price = event["time"], event["buyer"], event["price"]
+        if type(time) is not float or type(buyer) is not int or type(price) is not float:
+            check_fields(event)
+        if buyer != self.buyer or time != self.now:
+            raise mismatch(event, buyer=self.buyer, time=self.now)
+        if not self.inventory:
+            raise Fault("an offer is made, but nothing is on sale")
+        if price != self.price:
+            if self._listed or price < 0.0 or price > self._max_price:
+                self.check_price(price)
+            self.price = price
+        self.offered, accepted = buyer, self.value >= price
+        if event["accepted"] is not accepted:
+            answer = "refuses" if accepted else "accepts"
+            raise Fault(f"buyer {buyer}, whose value is {self.value}, {answer} the price {price}")
+        if accepted:
+            self._offers += (time, buyer, price, 1.0)
+            self.taker, self.takers_value = buyer, self.value
+            return self.accepted
+        self._offers += (time, buyer, price, 0.0)
+        return self.answered
+
+    def accept(self, buyer: int, value: float) -> State:
+        """An earlier buyer takes the price offered last."""
+        self._offers += (self.now, buyer, self.price, 1.0)
+        self.taker, self.takers_value = buyer, value
+        return self.accepted
+
+    def take(self, event: Event) -> State:
+        """The event that follows a yes: an item leaves the shelf."""
+        time, buyer, price, left = event["time"], event["buyer"], event["price"], event["inventory"]
+        usual = type(time) is type(price) is float and type(buyer) is type(left) is int
+        if not usual:
+            check_fields(event)
+        self.inventory = stock = self.inventory - 1
+        if buyer != self.taker or price != self.price or left != stock or time != self.now:
+            raise mismatch(
+                event, buyer=self.taker, price=self.price, inventory=stock, time=self.now
+            )
+        return self.answered if stock else self.emptied
+
+    def _sale(self, event: Event) -> State:
+        state = self.take(event)
+        self.pay(self.taker, self.takers_value, self.price)
+        return state
+
+    def pay(self, buyer: int, value: float, price: float) -> None:
+        """Book a sale."""
+        self.sold += 1
+        self.revenue += price
+        self.ledger += (self.now, SALE, buyer, value, price, price, self.inventory)
+        if self.after_sale:
+            self.after_sale(buyer, value, price)
+
+    def _sold_out(self, event: Event) -> State:
+        check_fields(event)
+        if event["time"] != self.now:
+            raise mismatch(event, time=self.now)
+        self.sold_out_at = float(self.now)
+        return self.answered
+
+    def _finish(self, event: Event) -> State:
+        check_fields(event)
+        time, header = event["time"], self.header
+        self.advance(time)
+        for watch in self.watchers:
+            watch(math.inf)
+        expected = header.market.buyers if header.arrivals is None else None
+        counted = header.native or self._arrived == self.buyer
+        if counted and expected not in (None, self.buyer + 1):
+            raise Fault(f"the run ends after {self.buyer + 1} of its {expected} buyers")
+        late = time > self.horizon and not header.market.features
+        if header.native and (late or time < self.horizon):
+            raise Fault(f"the run ends at time {time}, but the season ends at {self.horizon}")
+        slack = 1e-9 * abs(self.revenue)  # other tools may add up in another order
+        if event["sold"] != self.sold or abs(event["revenue"] - self.revenue) > slack:
+            raise mismatch(event, sold=self.sold, revenue=self.revenue)
+        return self.finished

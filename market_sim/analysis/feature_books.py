@@ -1,0 +1,242 @@
+"""The audit's rules for market features. Each hooks itself into the `Books`.
+
+They remember only what is still open: holds, waiting buyers, and sales that may yet be cancelled.
+"""
+
+import math
+from collections import OrderedDict, deque
+from collections.abc import Sequence
+
+from market_sim.analysis.books import Books, State, mismatch
+from market_sim.events import spool
+from market_sim.events.schema import Event, Fault, check_fields
+from market_sim.events.spool import NONE
+from market_sim.market import Cancellations, Holds, Limits, Patience, Restock
+
+Open = OrderedDict[int, tuple[float, float, float]]
+"""(deadline, value, price) by buyer, earliest deadline first."""
+
+
+def install_features(books: Books) -> None:
+    """Add the rules of the features that the log's market has."""
+    market = books.header.market
+    if market.restocks:
+        _restocks(books, market.restocks)
+    if market.limits:
+        _limits(books, market.limits)
+    if market.holds:
+        _holds(books, market.holds)
+    if market.cancellations:
+        _cancellations(books, market.cancellations)
+    if market.patience:
+        _patience(books, market.patience)
+
+
+def _watched(books: Books, what: str) -> Open:
+    """Entries that the log must close by their deadlines."""
+    entries: Open = OrderedDict()
+
+    def watch(time: float) -> float:
+        for buyer in entries:
+            if (deadline := entries[buyer][0]) < time:
+                raise Fault(f"buyer {buyer}'s {what} ran out at {deadline}, and is still open")
+            return deadline
+        return math.inf
+
+    books.watchers.append(watch)
+    return entries
+
+
+def _close(books: Books, entries: Open, event: Event, lack: str) -> tuple[float, float, float]:
+    """Move the clock to an event that closes a buyer's entry, and return the entry."""
+    time, buyer = event["time"], event["buyer"]
+    if type(time) is not float or type(buyer) is not int:
+        check_fields(event)
+    if buyer not in entries:
+        raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
+    if time < books.now or time > books.alarm:
+        books.advance(time)
+    books.now = time
+    return entries.pop(buyer)
+
+
+def _check_stock(books: Books, event: Event, key: str, amount: float) -> None:
+    """The event must have the books' inventory, and this amount under `key`."""
+    if type(event[key]) is not type(amount) or type(event["inventory"]) is not int:
+        check_fields(event)
+    if event[key] != amount or event["inventory"] != books.inventory:
+        raise mismatch(event, **{key: amount}, inventory=books.inventory)
+
+
+def _holds(books: Books, holds: Holds) -> None:
+    held = _watched(books, "hold")
+
+    def hold(event: Event) -> State:
+        state, deadline = books.take(event), books.now + holds.duration
+        buyer, value, price = books.taker, books.takers_value, books.price
+        held[buyer] = deadline, value, price
+        if deadline < books.alarm:
+            books.alarm = deadline
+        books.ledger += (books.now, spool.HOLD, buyer, value, price, 0.0, books.inventory)
+        return state
+
+    def sale(event: Event) -> State:
+        _, value, price = _close(books, held, event, "holds no item")
+        _check_stock(books, event, "price", price)
+        books.pay(event["buyer"], value, price)
+        return books.between
+
+    def abandoned(event: Event) -> State:
+        deadline, value, price = _close(books, held, event, "holds no item")
+        if books.now != deadline:
+            raise mismatch(event, time=deadline)
+        books.inventory = stock = books.inventory + 1
+        _check_stock(books, event, "price", price)
+        books.ledger += (deadline, spool.HOLD_ABANDONED, event["buyer"], value, price, 0.0, stock)
+        return books.between
+
+    books.accepted = {"hold": hold}
+    books.allow("sale", sale)
+    books.allow("hold_abandoned", abandoned)
+
+
+def _cancellations(books: Books, cancellations: Cancellations) -> None:
+    recent: Open = OrderedDict()
+    lack = "has no sale that can still be cancelled"
+
+    def remember(buyer: int, value: float, price: float) -> None:
+        now = books.now
+        recent[buyer] = now + cancellations.within, value, price
+        while recent[next(iter(recent))][0] < now:
+            recent.popitem(last=False)
+
+    def cancellation(event: Event) -> State:
+        deadline, value, price = _close(books, recent, event, lack)
+        now, buyer, refund = books.now, event["buyer"], price * cancellations.refund
+        if now > deadline:
+            raise Fault(f"this cancellation is for buyer {buyer}, who {lack}")
+        books.inventory = stock = books.inventory + 1
+        _check_stock(books, event, "refund", refund)
+        books.sold -= 1
+        books.revenue -= refund
+        books.ledger += (now, spool.CANCELLATION, buyer, value, price, -refund, stock)
+        return books.between
+
+    books.after_sale = remember
+    books.allow("cancellation", cancellation)
+
+
+def _patience(books: Books, patience: Patience) -> None:
+    waiting = _watched(books, "wait")
+
+    def starts_waiting(event: Event) -> State:
+        time, buyer, until = event["time"], event["buyer"], event["until"]
+        if type(time) is not float or type(buyer) is not int or type(until) is not float:
+            check_fields(event)
+        left = books.horizon - time
+        deadline = time + (left if left < patience.wait else patience.wait)
+        if buyer != books.buyer or time != books.now or until != deadline:
+            raise mismatch(event, buyer=books.buyer, time=books.now, until=deadline)
+        if buyer == books.offered and books.value >= books.price:
+            raise Fault(f"buyer {buyer} has accepted a price, and so does not wait")
+        waiting[buyer] = deadline, books.value, NONE
+        if deadline < books.alarm:
+            books.alarm = deadline
+        books.ledger += (time, spool.WAITING, buyer, books.value, NONE, 0.0, books.inventory)
+        return books.between
+
+    def served(event: Event) -> State:
+        now, price = books.now, books.price
+        _, value, _ = _close(books, waiting, event, "is not waiting")
+        if type(event["price"]) is not float:
+            check_fields(event)
+        if event["price"] != price or books.now != now:
+            raise mismatch(event, price=price, time=now)
+        if not books.inventory:
+            raise Fault("an offer is made, but nothing is on sale")
+        if value < price or event["accepted"] is not True:
+            problem = f"buyer {event['buyer']}, whose value is {value}, is waiting"
+            raise Fault(f"{problem}, and so gets an offer only to accept it; the price is {price}")
+        return books.accept(event["buyer"], value)
+
+    def gave_up(event: Event) -> State:
+        deadline, value, _ = _close(books, waiting, event, "is not waiting")
+        if books.now != deadline:
+            raise mismatch(event, time=deadline)
+        books.ledger += (deadline, spool.GAVE_UP, event["buyer"], value, NONE, 0.0, books.inventory)
+        return books.between
+
+    books.asked["waiting"] = books.answered["waiting"] = starts_waiting
+    books.answered["offer"] = served
+    books.allow("gave_up", gave_up)
+
+
+def _restocks(books: Books, restocks: Sequence[Restock]) -> None:
+    due = deque(sorted(restocks, key=lambda restock: restock.time))
+
+    def watch(time: float) -> float:
+        if due and due[0].time < time:
+            raise Fault(f"the delivery that was due at {due[0].time} has not come")
+        return due[0].time if due else math.inf
+
+    def restock(event: Event) -> State:
+        check_fields(event)
+        books.advance(event["time"])
+        if not due or due[0].time != books.now:
+            raise Fault(f"no delivery is due at {books.now}")
+        items = due.popleft().items
+        books.inventory += items
+        _check_stock(books, event, "items", items)
+        books.ledger += (books.now, spool.RESTOCK, NONE, NONE, NONE, 0.0, books.inventory)
+        return books.between
+
+    books.watchers.append(watch)
+    books.allow("restock", restock)
+
+
+def _limits(books: Books, limits: Limits) -> None:
+    changed = -math.inf
+
+    def broken(posted: float, price: float) -> str | None:
+        """The limit that a change from `posted` to `price` would break now."""
+        if books.now - changed < limits.min_interval:
+            return "min_interval"
+        return "markdowns_only" if limits.markdowns_only and price > posted else None
+
+    def offer(event: Event) -> State:
+        nonlocal changed
+        posted, state = books.price, books.offer(event)
+        if books.price != posted:
+            if limit := broken(posted, books.price):
+                change = f"the change of price from {posted} to {books.price}"
+                raise Fault(f"{change} breaks market.limits.{limit}")
+            changed = books.now
+        return state
+
+    def limited(event: Event) -> State:
+        time, buyer, wanted, price = event["time"], event["buyer"], event["wanted"], event["price"]
+        if not (type(time) is type(wanted) is type(price) is float and type(buyer) is int):
+            check_fields(event)
+        if buyer != books.buyer or time != books.now or price != books.price:
+            raise mismatch(event, buyer=books.buyer, time=books.now, price=books.price)
+        books.check_price(wanted)
+        if wanted == price or not broken(price, wanted):
+            raise Fault(f"no limit stands in the way of the price {wanted}")
+        books.ledger += (
+            time,
+            spool.PRICE_LIMITED,
+            buyer,
+            books.value,
+            wanted,
+            0.0,
+            books.inventory,
+        )
+        return held_back
+
+    def old_price(event: Event) -> State:
+        if event["price"] != books.price:
+            raise mismatch(event, price=books.price)
+        return books.offer(event)
+
+    held_back: State = {"offer": old_price}
+    books.asked.update(offer=offer, price_limited=limited)

@@ -1,0 +1,46 @@
+"""`market-sim replay`."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from market_sim.cli import options, output
+from market_sim.errors import InputError
+
+
+def replay(
+    log: Annotated[
+        Path, Argument(metavar="LOG", help="An event log (.jsonl or .jsonl.gz), or a folder.")
+    ],
+    strategy: options.Strategies = None,
+    export: Annotated[
+        Path | None, Option(metavar="DIR", help="A new folder for tables in CSV and Parquet.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Audit an event log, account for its regret, and try other strategies on its buyers."""
+    with output.working("replaying") as advance:
+        from market_sim.analysis.replay_result import folder_dict
+        from market_sim.analysis.replaying import replay_logs
+        from market_sim.events.reader import logs_in
+
+        folder = log.is_dir()
+        paths, strategies = (
+            logs_in(log) if folder else [log],
+            options.strategy_tables(strategy or ()),
+        )
+        try:
+            replays = replay_logs(paths, strategies, export, advance)
+        except InputError as error:
+            flag = re.sub(r"^strategies(\.\d+)?\.?", "--strategy ", error.key).strip()
+            raise InputError(error.problem, flag) from None
+    if export is not None:
+        output.say(f"The tables are in {export}")
+    if as_json:
+        output.show_json(folder_dict(replays) if folder else replays[0].to_dict())
+        return
+    from market_sim.report.replay_view import folder_view, replay_view
+
+    output.show(folder_view(replays) if folder else replay_view(replays[0]))

@@ -1,0 +1,166 @@
+"""Read a log's lines in batches: plain or gzip, whole or cut off, however it was saved again."""
+
+import codecs
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import orjson
+
+from market_sim.errors import AuditError, InputError, quoted
+from market_sim.events.header import Header
+from market_sim.events.writer import FORMAT
+
+MAX_LINE = 2**26
+"""In bytes. Only the first line is ever long."""
+_CHUNK = 2**20
+_SUFFIXES = (".jsonl", ".jsonl.gz")
+_ENCODINGS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class EmptyLog(InputError):
+    """A log that was cut off before the end of its first line."""
+
+
+class LogReader:
+    """One pass over a log. Making it reads the header, and iterating gives the lines after that,
+    as (the first one's number, lines)."""
+
+    def __init__(self, path: Path, file: io.BufferedReader) -> None:
+        self.path, self._file = path, file
+        self.lines = 0
+        """How many whole lines have been read."""
+        self.torn = False
+        """Whether the file ends in part of a line, which is left out."""
+        self.truncated = False
+        """Whether a gzip file stops before its end mark."""
+        self._batches = self._read()
+        self._opening = next((lines for lines in self._batches if any(lines)), [])
+        while self._opening and not self._opening[0].strip():
+            del self._opening[0]
+        self.header = self._header()
+
+    def __iter__(self) -> Iterator[tuple[int, list[bytes]]]:
+        yield self.lines - len(self._opening) + 2, self._opening[1:]
+        for lines in self._batches:
+            yield self.lines - len(lines) + 1, lines
+
+    @property
+    def share_read(self) -> float:
+        """From 0 to 1; always 0 for a pipe."""
+        size = os.fstat(self._file.fileno()).st_size
+        return min(1.0, self._file.tell() / size) if size and self._file.seekable() else 0.0
+
+    def damage(self, line: int, problem: object) -> AuditError:
+        """The error for a bad line."""
+        return AuditError(f"{self.path}, line {line} fails the audit: {problem}")
+
+    def _header(self) -> Header:
+        if not self._opening:
+            raise EmptyLog(f"{self.path} has no whole line, so there is nothing to replay")
+        event, line = _parsed(self._opening[0]), self.lines - len(self._opening) + 1
+        if not isinstance(event, dict) or event.get("event") != "run_started":
+            if any(b'"event"' in line and b'"time"' in line for line in self._opening[:2]):
+                raise self.damage(line, "a log must start with a run_started event")
+            mend = "give a .jsonl file from a run folder (for a table of offers, use fit)"
+            raise InputError(f"{self.path} is not an event log; {mend}")
+        if isinstance(version := event.get("format"), int | float) and version > FORMAT:
+            problem = f"{self.path} is in log format {version}, which is newer than format {FORMAT}"
+            raise InputError(f"{problem}; upgrade market-sim to read it")
+        if type(version) is not int or version < 1:
+            raise self.damage(line, f"format must be {FORMAT}, not {quoted(version)}")
+        try:
+            return Header.of(event)
+        except InputError as error:
+            raise self.damage(line, error) from None
+
+    def _read(self) -> Iterator[list[bytes]]:
+        rest = b""
+        for chunk in _as_utf8(self._chunks()):
+            rest += chunk
+            end = 1 + (rest.rfind(b"\n") if b"\n" in chunk else rest.rfind(b"\r", 0, -1))
+            lines, rest = rest[:end].splitlines(), rest[end:]
+            self.lines += len(lines)
+            yield lines
+            if len(rest) > MAX_LINE:
+                problem = f"is longer than {MAX_LINE // 2**20} MB"
+                if self.lines:
+                    raise self.damage(self.lines + 1, f"it {problem}")
+                raise InputError(f"{self.path} is not an event log: its first line {problem}")
+        opens_as_event = self.lines or rest.startswith(b"{")
+        self.torn = bool(rest.strip() and opens_as_event and _parsed(rest) is None)
+        if rest.strip() and not self.torn:
+            self.lines += 1
+            yield [rest]
+
+    def _chunks(self) -> Iterator[bytes]:
+        zipped = self._file.peek(2).startswith(b"\x1f\x8b")
+        source = gzip.GzipFile(fileobj=self._file) if zipped else self._file
+        pieces, size = [], 0
+        try:
+            while piece := source.read1(_CHUNK):  # `read` would lose what precedes a cut
+                pieces.append(piece)
+                if (size := size + len(piece)) >= _CHUNK:
+                    yield b"".join(pieces)
+                    pieces, size = [], 0
+        except EOFError:
+            self.truncated = True
+        except (gzip.BadGzipFile, zlib.error) as error:
+            yield b"".join(pieces)
+            raise self.damage(self.lines + 1, f"the gzip data is damaged ({error})") from None
+        yield b"".join(pieces)
+
+
+@contextmanager
+def read_log(path: Path) -> Iterator[LogReader]:
+    """Open a log. Raises InputError if it is none, and AuditError if its first line is damaged."""
+    try:
+        file = path.open("rb", buffering=_CHUNK)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    with file:
+        yield LogReader(path, file)  # type: ignore[arg-type]
+
+
+def logs_in(folder: Path) -> list[Path]:
+    """Every log in a folder and below it, hidden files aside."""
+    if not folder.is_dir():
+        raise InputError(f"{folder} is not a folder")
+    found = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.name.lower().endswith(_SUFFIXES) and path.name[0] != "." and not path.is_dir()
+    ]
+    if not found:
+        mend = "a run writes them unless --logs is 0, which is the default in a sweep"
+        raise InputError(f"{folder} holds no event logs ({' or '.join(_SUFFIXES)}); {mend}")
+    return found
+
+
+def _as_utf8(chunks: Iterator[bytes]) -> Iterable[bytes]:
+    """Without a byte-order mark, and recoded if the mark asks for it."""
+    first = next(chunks)
+    encoding = next((name for mark, name in _ENCODINGS.items() if first.startswith(mark)), None)
+    if encoding is None:
+        yield first.removeprefix(codecs.BOM_UTF8)
+        yield from chunks
+        return
+    decode = codecs.getincrementaldecoder(encoding)("replace").decode
+    yield decode(first).encode()
+    yield from (decode(chunk).encode() for chunk in chunks)
+
+
+def _parsed(line: bytes) -> object:
+    try:
+        return orjson.loads(line)
+    except orjson.JSONDecodeError:
+        return None
