@@ -10,6 +10,7 @@ from market_sim.cli.fit import fit
 from market_sim.cli.listing import list_kinds
 from market_sim.cli.replay import replay
 from market_sim.cli.run import run
+from market_sim.cli.starter import init
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +24,7 @@ app.command()(benchmarks)
 app.command()(replay)
 app.command()(fit)
 app.command("list")(list_kinds)
+app.command()(init)
 
 
 def _show_version(asked: bool) -> None:

@@ -18,7 +18,7 @@ class Alarm(simpy.Event):
 
 
 class Door(simpy.Event):
-    """The seller waits for this, and then so does the buyer who knocks: so the seller goes first."""
+    """The seller waits for this before the buyer who knocks does, so the seller wakes first."""
 
     def knock(self, visit: object) -> simpy.Event:
         """A knock is urgent, so the buyer is served before the next one of that instant arrives."""

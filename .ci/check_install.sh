@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Install from a wheel built here, and then from a git URL. Each time, do the main job from an empty
+# folder outside the checkout. The git URL gives the last commit, not the working tree.
+set -euo pipefail
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+"${PYTHON:-python3}" -m venv "$scratch/venv"
+export PATH="$scratch/venv/bin:$PATH" PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+export MARKET_SIM_CACHE="$scratch/cache"
+
+check() {
+  pip uninstall --yes market-sim 2>/dev/null
+  pip install "$2"
+  mkdir "$scratch/$1" && cd "$scratch/$1"
+  market-sim init
+  market-sim run scenario.toml --out run >table.txt
+  grep -q fixed_price table.txt
+  grep -q '<svg' run/report.html
+  market-sim replay run --json | grep -q '"complete": true'
+  python - <<'PYTHON'
+import pathlib, sys
+import market_sim
+
+package = pathlib.Path(market_sim.__file__).parent
+assert package.is_relative_to(sys.prefix), package
+assert (package / "py.typed").is_file()
+PYTHON
+  if python -c 'import market_sim.gym' 2>missing.txt; then exit 1; fi
+  grep -q 'pip install.*gym' missing.txt
+  echo "installed from a $1: ok"
+}
+
+pip wheel --no-deps --wheel-dir "$scratch/dist" "$checkout"
+check wheel "$scratch"/dist/market_sim-*.whl
+check git-url "git+file://$checkout"
