@@ -1,8 +1,10 @@
-"""A scenario's benchmarks, without simulating it."""
+"""What can be said of a scenario without simulating it."""
 
 import os
 
+from market_sim.benchmarks.facts import DemandFacts, facts_of
 from market_sim.benchmarks.summary import Benchmarks, benchmarks_of
+from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario
@@ -10,7 +12,16 @@ from market_sim.scenario.scenario import Scenario
 
 def compute_benchmarks(scenario: Scenario | str | os.PathLike[str]) -> Benchmarks:
     """The exact benchmarks of a scenario without a sweep."""
+    return benchmarks_of(_only_setting(scenario, "each row of its run has benchmarks"))
+
+
+def demand_facts(scenario: Scenario | str | os.PathLike[str]) -> DemandFacts:
+    """The reserve price, shape and guarantees of the demand in a scenario without a sweep."""
+    return facts_of(_only_setting(scenario, "`market-sim benchmarks` gives the facts of each"))
+
+
+def _only_setting(scenario: Scenario | str | os.PathLike[str], mend: str) -> Setting:
     cells = as_scenario(scenario)._cells
     if len(cells) > 1:
-        raise InputError(f"this sweep has {len(cells)} cells; each row of its run has benchmarks")
-    return benchmarks_of(cells[0].setting)
+        raise InputError(f"this sweep has {len(cells)} cells; {mend}")
+    return cells[0].setting

@@ -1,10 +1,13 @@
 """`market-sim benchmarks`."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
 
 from market_sim.cli import options, output
 
 if TYPE_CHECKING:
+    from market_sim.benchmarks.facts import DemandFacts
     from market_sim.benchmarks.summary import Benchmarks
     from market_sim.scenario.scenario import Cell
 
@@ -16,7 +19,8 @@ def benchmarks(
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     max_price: options.MaxPrice = None,
-    strategy: options.Strategies = None,
+    # No effect; accepted so that the flags of a `run` can be used as they are.
+    strategy: Annotated[list[str] | None, Option(hidden=True)] = None,
     as_json: options.Json = False,
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
@@ -24,31 +28,34 @@ def benchmarks(
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Print the best fixed price, and what a seller who knew the demand would earn."""
+    """Print facts about the demand, and what a seller who knew it would earn."""
     arguments = dict(locals())
     with output.working("computing") as advance:
         cells, found = options.scenario_from(arguments)._cells, []
+        from market_sim.benchmarks.facts import facts_of
         from market_sim.benchmarks.summary import benchmarks_of
 
         for cell in cells:
-            found.append((cell, benchmarks_of(cell.setting)))
+            found.append((cell, benchmarks_of(cell.setting), facts_of(cell.setting)))
             advance(len(found) / len(cells))
     if not as_json:
-        for place, pair in enumerate(found):
-            _show(*pair, gap=place > 0)
+        for place, one in enumerate(found):
+            _show(*one, gap=place > 0)
     elif cells[0].swept:
-        output.show_json({"cells": [{"cell": pair[0].swept, **_data(*pair)} for pair in found]})
+        output.show_json({"cells": [{"cell": one[0].swept, **_data(*one[1:])} for one in found]})
     else:
-        output.show_json(_data(*found[0]))
+        output.show_json(_data(*found[0][1:]))
 
 
-def _data(cell: "Cell", found: "Benchmarks") -> dict[str, Any]:
-    return {"benchmarks": found.to_dict(), "notes": list(found.notes)}
+def _data(found: "Benchmarks", facts: "DemandFacts") -> dict[str, Any]:
+    return {"benchmarks": found.to_dict(), "notes": list(found.notes), "facts": facts.to_dict()}
 
 
-def _show(cell: "Cell", found: "Benchmarks", gap: bool) -> None:
+def _show(cell: "Cell", found: "Benchmarks", facts: "DemandFacts", gap: bool) -> None:
+    from market_sim.report.facts_view import facts_view
     from market_sim.report.terminal import benchmarks_view, text
     from market_sim.report.wording import setting_line
 
     heading = text(setting_line(cell.setting.record()) + cell.where, "bold")
-    output.show(*[""] * gap, heading, "", benchmarks_view(found))
+    about_demand = facts_view(facts, brief=bool(cell.swept))
+    output.show(*[""] * gap, heading, "", benchmarks_view(found), "", about_demand)
