@@ -66,7 +66,10 @@ def run(
         with _saying_how_to_resume(folder):
             results = run_into(folder, loaded, engine, count, Crew(workers, scheduler), progress)
     if as_json:
-        output.show_json(results.to_dict())
+        from market_sim.analysis.exponent import regret_exponents
+
+        exponents = [fit.to_dict() for fit in regret_exponents(results)]
+        output.show_json(results.to_dict() | ({"exponents": exponents} if exponents else {}))
         return
     from market_sim.report.terminal import results_view
 

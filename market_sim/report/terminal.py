@@ -7,6 +7,7 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from market_sim.analysis.exponent import MIN_SIZES, RegretExponent, regret_exponents
 from market_sim.analysis.results import Result, Results
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import printable
@@ -87,3 +88,26 @@ def _sweep(results: Results) -> Iterator[RenderableType]:
     summary = [(k, len(s), percent(sum(s) / len(s)), percent(min(s))) for k, s in shares.items()]
     yield from ("", table(["strategy", "cells", "mean share", "worst share"], summary, "lrrr"))
     yield from ("", text(_key(list(results))))
+    if fits := [fit for fit in regret_exponents(results) if len(fit.sizes) >= MIN_SIZES]:
+        yield from _exponents(fits)
+
+
+def _exponents(fits: Sequence[RegretExponent]) -> Iterator[RenderableType]:
+    """A row for each fit. Its notes are numbered, and follow the table once each."""
+    notes = list(dict.fromkeys(note for fit in fits for note in fit.notes))
+    shared = {k: v for k, v in fits[0].cell.items() if all(f.cell.get(k) == v for f in fits)}
+
+    def line(fit: RegretExponent) -> list[str]:
+        where = cell_title({key: value for key, value in fit.cell.items() if key not in shared})
+        sizes = fit.fitted_sizes or fit.sizes
+        return [
+            f"{fit.strategy}; {where}" if where else fit.strategy,
+            f"{fit.over} {sizes[0]:,} to {sizes[-1]:,}",
+            "n/a" if fit.exponent is None else f"{fit.exponent:z.3f}",
+            " to ".join(f"{end:z.3f}" for end in fit.interval or ()) or "n/a",
+            ", ".join(str(notes.index(note) + 1) for note in fit.notes),
+        ]
+
+    yield from ("", text("Regret grows as size^exponent, over these sizes", "bold"))
+    yield table(["strategy", "size", "exponent", "95% interval", "notes"], map(line, fits), "llrrl")
+    yield from (text(f"{number}. {note}", "dim") for number, note in enumerate(notes, 1))
