@@ -11,6 +11,7 @@ from market_sim.tables.numerals import (
     plain_values,
     shown_mark,
     values_of,
+    whole_mark,
 )
 from market_sim.tables.options import TableOptions, spelled
 
@@ -57,8 +58,9 @@ def convert(
     values = plain_values(cells, options.decimal)
     if values is None:
         numbers = numerals(cells)
-        mark = options.decimal or shown_mark(numbers) or likely_mark(numbers, grid.delimiter, notes)
-        values = values_of(numbers, mark)
+        mark = options.decimal or shown_mark(numbers)
+        mark = mark or (whole_mark(numbers) if kind == "count" else None)
+        values = values_of(numbers, mark or likely_mark(numbers, grid.delimiter, notes))
     for cell, value in values.items():
         if not abs(value) < 1e300:
             raise BadCell(cell, "is too large")

@@ -119,6 +119,12 @@ def shown_mark(numbers: dict[Cell, Numeral]) -> str | None:
     return "." if point is not None else "," if comma is not None else None
 
 
+def whole_mark(numbers: dict[Cell, Numeral]) -> str | None:
+    """The decimal mark, if only one makes every number whole: a count of 1,500 is not 1.5."""
+    marks = [m for m in ".," if all((n.value(m) or 0.0).is_integer() for n in numbers.values())]
+    return marks[0] if len(marks) == 1 else None
+
+
 def likely_mark(numbers: dict[Cell, Numeral], delimiter: str | None, notes: list[str]) -> str:
     """The decimal mark when every number fits both. A guess is noted, and a toss-up refused."""
     open_cases = [(cell, n) for cell, n in numbers.items() if n.with_point != n.with_comma]

@@ -203,6 +203,11 @@ def test_a_likely_decimal_mark_is_said(tmp_path):
     assert "read '$1,200' as 1200" in said
 
 
+@pytest.mark.parametrize("written", ["1,500", "1.500"])
+def test_a_count_is_whole_so_its_mark_parts_thousands(tmp_path, written):
+    assert read(tmp_path, f"id;value\n1;{written}\n", VALUE._replace(cells="count"))[0] == [[1500]]
+
+
 def test_a_workbooks_own_numbers_are_never_ambiguous(tmp_path):
     content = workbook(Data=[["value"], [1.234], ["2,5"]])
     assert read(tmp_path, content, decimal=",") == ([[1.234, 2.5]], "")
