@@ -21,12 +21,18 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _PACKAGE = Path(__file__).parent
 _IMPORT = re.compile(rb"^\s*from market_sim\.([\w.]+) import", re.MULTILINE)
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
 
 
 def kernel(function: F) -> F:
     """Let compiled code call `function`. This does not import numba."""
-    _unregistered.append(function)
+    _unregistered.append((function, True))
+    return function
+
+
+def subroutine(function: F) -> F:
+    """A kernel that is not forced inline: for large functions that few buyers reach."""
+    _unregistered.append((function, False))
     return function
 
 
@@ -43,7 +49,8 @@ def _compile(function: Callable[..., Any], signature: str | None) -> object:
     if numba.config.DISABLE_JIT:
         return function
     while _unregistered:
-        register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
+        callee, inline = _unregistered.pop()
+        register_jitable(forceinline=inline, **_OPTIONS)(callee)
     folder = _cache_folder(function)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:

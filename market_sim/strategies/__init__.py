@@ -5,15 +5,18 @@ from market_sim.strategies.descending import Descending
 from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
+from market_sim.strategies.paced.strategy import Auto, PacedUCB
 from market_sim.strategies.ucb1 import UCB1
 
 __all__ = [
     "UCB1",
+    "Auto",
     "CappedUCB",
     "Descending",
     "ExploreThenCommit",
     "Fixed",
     "FixedOracle",
     "OnlineOracle",
+    "PacedUCB",
     "PacingOracle",
 ]

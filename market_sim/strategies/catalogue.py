@@ -7,12 +7,15 @@ from market_sim.strategies.descending import Descending
 from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
+from market_sim.strategies.paced.strategy import Auto, PacedUCB
 from market_sim.strategies.protocol import Strategy
 from market_sim.strategies.ucb1 import UCB1
 
 STRATEGIES = Catalogue(
     Strategy,  # type: ignore[type-abstract]
     [
+        Auto,
+        PacedUCB,
         Fixed,
         CappedUCB,
         Descending,
@@ -24,5 +27,5 @@ STRATEGIES = Catalogue(
     ],
     users=CustomStrategy,
 )
-DEFAULT_STRATEGIES = ("capped-ucb",)
+DEFAULT_STRATEGIES = ("auto", "capped-ucb")
 """The comparison that a scenario without strategies gets."""

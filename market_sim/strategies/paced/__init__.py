@@ -1,0 +1,1 @@
+"""PacedUCB, the recommended strategy. `strategy.py` has the outline; read it first."""
