@@ -1,1 +1,45 @@
-"""Tables, plots and the HTML report."""
+"""Plots of results, and the HTML report.
+
+The names below are imported on first use, so that output to a terminal does not load matplotlib.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from market_sim.report.demand_plots import plot_demand, plot_offers
+    from market_sim.report.revenue_plot import plot_revenue
+    from market_sim.report.run_page import write_report
+    from market_sim.report.season_plots import plot_inventory, plot_prices, plot_regret
+    from market_sim.report.sweep_plots import plot_regret_growth, plot_shares
+
+__all__ = [
+    "plot_demand",
+    "plot_inventory",
+    "plot_offers",
+    "plot_prices",
+    "plot_regret",
+    "plot_regret_growth",
+    "plot_revenue",
+    "plot_shares",
+    "write_report",
+]
+
+_HOMES = {
+    "demand_plots": "plot_demand plot_offers",
+    "revenue_plot": "plot_revenue",
+    "run_page": "write_report",
+    "season_plots": "plot_inventory plot_prices plot_regret",
+    "sweep_plots": "plot_regret_growth plot_shares",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

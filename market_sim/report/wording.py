@@ -1,21 +1,28 @@
 """Numbers and findings in plain words, the same in the terminal and on a page."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from market_sim.analysis.results import Result, leader
+from market_sim.analysis.statistics import Estimate
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.market import FEATURES
 
 
 def money(amount: float | None, like: float | None = None) -> str:
-    """An amount with at least two decimals, and enough to show four digits of `like`."""
+    """An amount that shows four digits of `like`, and two decimals or more below a million."""
     if amount is None:
         return "n/a"
     size = abs(amount if like is None else like)
     decimals = max(2, 3 - math.floor(math.log10(size))) if size else 2
-    return f"{amount:z,.{min(decimals, 15)}f}"
+    return f"{amount:z,.{min(decimals, 15) if size < 1e6 else 0}f}"
+
+
+def signed(amount: float, like: float) -> str:
+    """A difference in money, with its sign unless it rounds to 0."""
+    size = money(abs(amount), like)
+    return size if size == money(0, like) else ("+" if amount > 0 else "\N{MINUS SIGN}") + size
 
 
 def price(amount: float) -> str:
@@ -53,16 +60,33 @@ def _label(kind: Mapping[str, Any]) -> str:
     return str(kind.get("name") or kind["kind"].rpartition(":")[2])
 
 
+def best_price(benchmarks: Benchmarks) -> float | None:
+    """The best fixed price, unless it earns nothing: then any other is as good."""
+    return benchmarks.best_price if benchmarks.to_dict()[benchmarks.regret_against] else None
+
+
+def benchmark_name(key: str) -> str:
+    """What a page or a plot calls a benchmark."""
+    names = {
+        "fixed_price": "best fixed price",
+        "online": "best changing prices",
+        "offline": "best auction",
+        "fluid": "fluid bound",
+        "hindsight": "best price in hindsight",
+    }
+    return names[key]
+
+
 def benchmark_rows(benchmarks: Benchmarks) -> list[tuple[str, float, str]]:
     """Each benchmark that exists: its key, its revenue, and what it means."""
     posts = "one price"
-    if benchmarks.best_price is not None:
-        posts = f"the best single price, {price(benchmarks.best_price)}"
+    if (best := best_price(benchmarks)) is not None:
+        posts = f"the best single price, {price(best)}"
     meanings = {
         "fixed_price": f"knows the demand, and posts {posts}",
         "online": "knows the demand, and may change the price for each buyer",
         "offline": "knows the demand, and holds the best auction among all buyers",
-        "fluid": "need keep to the stock only on average: an upper bound",
+        "fluid": "has to keep within the stock only on average: a bound on the above",
         "hindsight": "knows each season's actual values, and posts "
         + (posts if benchmarks.fixed_price is None else "one price"),
     }
@@ -80,15 +104,20 @@ def verdict(rows: Sequence[Result]) -> str:
         return ""
     second = leader(rivals)
     gain = best.gain_over(second)
+    return lead_in_words(best.strategy, second.strategy, gain, lambda x: money(x, best.revenue))
+
+
+def lead_in_words(
+    best: str, second: str, gain: Estimate, figure: Callable[[float], str], unit: str = ""
+) -> str:
+    """How far `best` is ahead of `second`, and whether that is more than noise."""
     if gain.mean == 0 and not gain.se:
-        return f"{best.strategy} and {second.strategy} earned the same."
-    lead = (
-        f"{best.strategy} earned most: {money(gain.mean, best.revenue)} more than {second.strategy}"
-    )
-    if gain.low is None:
+        return f"{best} and {second} earned the same."
+    lead = f"{best} earned most: {figure(gain.mean)}{unit} more than {second}"
+    if gain.low is None or gain.high is None:
         return f"{lead}. One replication cannot tell that from noise."
     if not gain.se:
         return f"{lead}, in every replication."
-    interval = f"{money(gain.low, best.revenue)} to {money(gain.high, best.revenue)}"
+    interval = f"{figure(gain.low)} to {figure(gain.high)}"
     judgement = "is more than noise" if gain.low > 0 else "could be noise"
     return f"{lead} on the same buyers (95% interval {interval}). The gap {judgement}."

@@ -1,0 +1,249 @@
+"""What a run found, and what it leaves open, in the words with which a report opens."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from market_sim._arrays import Floats
+from market_sim.analysis.results import Result, Results, leader
+from market_sim.analysis.statistics import Estimate, estimate, margin
+from market_sim.report import wording
+from market_sim.report.wording import counted, money, percent
+from market_sim.scenario.sweep import cell_title
+
+
+class Answer(NamedTuple):
+    """The top of a report."""
+
+    headline: str
+    sentences: Sequence[str]
+    figures: Sequence[tuple[str, str]] = ()
+    """Each a figure, and what it is."""
+
+
+@attrs.frozen(eq=False)
+class Standing:
+    """One strategy over the cells of a sweep in which it has a share."""
+
+    rows: Sequence[Result]
+    """Its rows: those with a share by rising share, or all if none has one."""
+    shares: Floats | None
+    """For each replication, its mean over the cells. Cells share their random streams, so the
+    replications are independent and the cells are not."""
+    wins: int
+    """The cells in which no other strategy earned more, oracles aside."""
+
+    @property
+    def mean_share(self) -> Estimate | None:
+        """Over cells and replications."""
+        return None if self.shares is None else estimate(self.shares)
+
+
+def standings(results: Results) -> list[Standing]:
+    """Each strategy's standing, by falling mean share, with the oracles last."""
+    rows: dict[str, list[Result]] = {}
+    wins: dict[str, int] = {}
+    for cell in results._cells:
+        best = leader(cell)
+        for row in cell:
+            rows.setdefault(row.strategy, []).append(row)
+            won = row.oracle == best.oracle and row.revenue == best.revenue > 0
+            wins[row.strategy] = wins.get(row.strategy, 0) + won
+    found = [_standing(own, wins[label]) for label, own in rows.items()]
+    return sorted(
+        found, key=lambda s: (s.rows[0].oracle, 1 if s.shares is None else -s.shares.mean())
+    )
+
+
+def _standing(rows: Sequence[Result], wins: int) -> Standing:
+    scored = sorted((row for row in rows if row._benchmark), key=lambda row: row.share or 0)
+    if not scored:
+        return Standing(rows, None, wins)
+    total = sum((row.revenues / (row._benchmark or 1) for row in scored), np.zeros(1))
+    return Standing(scored, total / len(scored), wins)
+
+
+def answer(results: Results) -> Answer:
+    """Which strategy earned most, by how much, how surely, and how far from the benchmarks."""
+    rows = list(results)
+    if not any(row.sold or row.revenue for row in rows):
+        return Answer("Nothing was sold", [_why_nothing(rows)])
+    if len(results._cells) == 1:
+        return _of_market(rows)
+    if all(key.startswith("strategies") for key in rows[0].cell):
+        return _of_market(_variants(results))
+    return _of_sweep(results)
+
+
+def _why_nothing(rows: Sequence[Result]) -> str:
+    markets = [row._setting["market"] for row in rows]
+    if not any(market["inventory"] or "restocks" in market for market in markets):
+        return "There were no items to sell."
+    if not any(row._curves.offers_by_price.any() for row in rows):
+        return "No offer was made: no buyer came, or no strategy posted a price."
+    best = rows[0].benchmarks
+    if not rows[0].cell and best.best_price and best.fixed_price:
+        would = f"A price of {wording.price(best.best_price)} would earn {money(best.fixed_price)}"
+        return f"No buyer bought at the prices offered. {would} a season."
+    return "No buyer bought at the prices offered."
+
+
+def _variants(results: Results) -> list[Result]:
+    """A sweep over strategies alone has one market, so its rows can all be compared. A strategy
+    that the sweep leaves as it is counts once."""
+    kinds: dict[str, dict[str, Result]] = {}
+    for row in results:
+        kinds.setdefault(row.strategy, {}).setdefault(repr(row.parameters), row)
+    return [
+        attrs.evolve(row, cell={}, strategy=f"{label} ({cell_title(row.cell)})")
+        if len(variants) > 1
+        else attrs.evolve(row, cell={})
+        for label, variants in kinds.items()
+        for row in variants.values()
+    ]
+
+
+def _of_market(rows: Sequence[Result]) -> Answer:
+    best = leader(rows)
+    rivals = sorted(
+        (row for row in rows if row is not best and row.oracle == best.oracle),
+        key=lambda row: -row.revenue,
+    )
+    gains = {row.strategy: best.gain_over(row) for row in rivals}
+    revenue = money(best.revenue)
+    figures = [(revenue, f"revenue per season, for {best.strategy}")]
+    if rivals and rivals[0].revenue:
+        lead = best.revenue / rivals[0].revenue - 1
+        figures.append((f"{lead:+.{1 if lead > 0.001 else 3}%}", f"over {rivals[0].strategy}"))
+    if best.share is not None:
+        against = wording.benchmark_name(best.benchmarks.regret_against)
+        figures.append((percent(best.share), f"of what the {against} earns"))
+    sentences = [
+        _joined(wording.verdict(rows), _also_close(gains)),
+        _joined(*_distance(best)),
+        _aside(rows),
+    ]
+    headline = _headline(best.strategy, gains) or f"{best.strategy} earned {revenue} a season"
+    return Answer(headline, list(filter(None, sentences)), figures)
+
+
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _headline(best: str, gains: Mapping[str, Estimate], where: str = "") -> str:
+    """`gains` has the lead over each rival, the nearest first."""
+    if not gains:
+        return ""
+    for rival, gain in gains.items():
+        if gain.mean == 0 and not gain.se:
+            return f"{best} and {rival} earned the same{where}"
+        if gain.low is None:
+            return f"{best} came out ahead{where}, in a single season"
+        if gain.low <= 0:
+            return f"Too close to call: {best} and {rival}"
+    return f"{best} comes out ahead{where}"
+
+
+def _also_close(gains: Mapping[str, Estimate]) -> str:
+    close = [rival for rival, gain in list(gains.items())[1:] if gain.se and (gain.low or 0) <= 0]
+    if len(close) > 3:
+        close[2:] = [f"{len(close) - 2} others"]
+    return f"Its lead over {' and '.join(close)} could be noise." if close else ""
+
+
+def _distance(best: Result) -> Iterator[str]:
+    benchmarks, like = best.benchmarks, best.revenue
+    if best.regret is None:
+        yield "No benchmark could be computed for this market."
+        return
+    side = "less" if best.regret >= 0 else "more"
+    gap = f"{best.strategy} earned {money(abs(best.regret), like)} {side} than"
+    if money(best.regret, like) == money(0, like):
+        gap = f"{best.strategy} earned as much as"
+    price = "" if benchmarks.best_price is None else f", {wording.price(benchmarks.best_price)}"
+    if benchmarks.fixed_price is None:
+        yield f"{gap} a seller who saw each season's buyers first and posted one price{price}."
+    else:
+        yield f"{gap} a seller who knew the demand and posted the best fixed price{price}."
+    if best.regret_se and abs(best.regret) < margin(best.replications) * best.regret_se:
+        yield "That gap could be noise."
+    if benchmarks.online:
+        yield (
+            f"With the demand known and prices free to change, the most to expect is"
+            f" {money(benchmarks.online, like)}; it reached {percent(like / benchmarks.online)}"
+            " of that."
+        )
+
+
+def _aside(rows: Sequence[Result]) -> str:
+    if {row.oracle for row in rows} != {True, False}:
+        return ""
+    return "Oracles are told the demand, so they are shown but not ranked."
+
+
+def _of_sweep(results: Results) -> Answer:
+    best, *others = standings(results)
+    first, cells = best.rows[0], len(results._cells)
+    if best.shares is None:
+        return Answer(f"A sweep of {cells:,} cells", ["No cell has a benchmark above 0."])
+    gains = {
+        other.rows[0].strategy: estimate(best.shares - other.shares)
+        for other in others
+        if other.shares is not None
+        and other.rows[0].oracle == first.oracle
+        and len(other.rows) == len(best.rows)
+    }
+    mean, last = percent(float(best.shares.mean())), best.rows[-1]
+    figures = [(mean, f"of the benchmark on average, for {first.strategy}")]
+    figures.append((percent(first.share), "in its weakest cell"))
+    some = "" if len(best.rows) == cells else " in which it has a share"
+    sentences = [
+        f"Over the {counted(len(best.rows), 'cell')}{some}, {first.strategy} reached {mean}"
+        f" of the benchmark on average: from {percent(first.share)} ({cell_title(first.cell)})"
+        f" to {percent(last.share)} ({cell_title(last.cell)})."
+    ]
+    if gains:
+        rival, gain = next(iter(gains.items()))
+        unit = " percentage points of the benchmark"
+        lead = wording.lead_in_words(first.strategy, rival, gain, lambda x: f"{100 * x:z.2f}", unit)
+        sentences = [_joined(lead, _also_close(gains)), *sentences]
+        figures.append((f"{best.wins:,} of {cells:,}", "cells in which none earned more"))
+    headline = _headline(first.strategy, gains, f" across {cells:,} cells")
+    headline = headline or f"{first.strategy} reached {mean} of the benchmark"
+    return Answer(headline, list(filter(None, [*sentences, _aside(list(results))])), figures)
+
+
+def caveats(results: Results) -> list[str]:
+    """What the figures do not say."""
+    found = [
+        "The figures hold for the demand that was assumed. The intervals cover the chance in the"
+        " simulation, and not any error in that assumption."
+    ]
+    if results[0].replications == 1:
+        found.append("One replication gives no intervals. Run more before you trust a ranking.")
+    for rows in results._cells:
+        where = " (In some cells, or in all.)" if rows[0].cell else ""
+        notes = list(_about_data(rows[0]._setting["demand"]))
+        notes += [
+            n if n[:1].isupper() else f"Of the benchmarks, {n}" for n in rows[0].benchmarks.notes
+        ]
+        found += [note + where for note in notes]
+    return list(dict.fromkeys(found))[:20]
+
+
+def _about_data(demand: Mapping[str, Any]) -> Iterator[str]:
+    if demand["kind"] == "empirical":
+        yield (
+            f"Values are drawn from {counted(demand['rows'], 'recorded value')}. Another sample"
+            " would give other figures, and the best price is the best for this sample."
+        )
+    elif demand["kind"] == "trace":
+        yield "Every season has the same recorded buyers. Other buyers would give other figures."
+    elif demand["kind"] == "offers":
+        yield (
+            "Demand is fitted from past offers, and is known only at the prices offered. Between"
+            " them it is taken at the dearer price's rate, and above them nobody buys."
+        )
