@@ -103,10 +103,10 @@ def _entry() -> Callable[[str, bytes, bytes], bytes]:
     """A nested function travels as code, so a worker without market-sim can still say so."""
 
     def market_sim_task(version: str, cell: bytes, order: bytes) -> bytes:
-        import market_sim
+        from market_sim._version import __version__ as installed
 
-        if market_sim.__version__ != version:
-            raise ImportError(f"it has market-sim {market_sim.__version__}")
+        if installed != version:
+            raise ImportError(f"it has market-sim {installed}")
         from market_sim.experiments.work import serve
 
         return serve(cell, order)

@@ -36,7 +36,13 @@ class Dispatcher:
 
     def _hand_out(self) -> bool:
         """Keep the workers busy. False if there is nothing more to wait for."""
-        capacity = self._pool.capacity()
+        try:
+            capacity = self._pool.capacity()
+        except RunError as error:
+            if not self._under_way:
+                raise
+            first = min(self._under_way.values(), key=lambda task: task.order)
+            raise RunError(f"{error}, with {self._named(first)} under way") from error
         if self._failures:
             return any(task.order < min(self._failures) for task in self._under_way.values())
         while len(self._under_way) < capacity and (task := self._agenda.take()):
@@ -70,6 +76,9 @@ class Dispatcher:
         if self._losses[task] < self._pool.attempts:
             self._submit(task)
             return
-        where = f"{spelled(task.replications)}{self._agenda.experiment.cells[task.cell].where}"
-        self._failures[task.order] = RunError(f"{self._pool.explain(cause)}, in {where}")
-        self._failures[task.order].__cause__ = cause
+        error = RunError(f"{self._pool.explain(cause)}, in {self._named(task)}")
+        error.__cause__ = cause
+        self._failures[task.order] = error
+
+    def _named(self, task: Task) -> str:
+        return f"{spelled(task.replications)}{self._agenda.experiment.cells[task.cell].where}"

@@ -11,6 +11,7 @@ from market_sim.analysis.trials import Outline, Trial
 from market_sim.engines.play import ENGINES
 from market_sim.errors import InputError, under, warn
 from market_sim.experiments.logs import log_names
+from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
 from market_sim.scenario.scenario import Scenario
 
@@ -33,6 +34,8 @@ class Experiment:
         _check_size(scenario)
         self.scenario, self.engine, self.logs = scenario, engine, logs
         self.cells = scenario._cells
+        self.code = UsersCode(self.cells)
+        self.code.reload_edited()
         self.outlines: list[Outline] = []
         self.tasks: list[list[Task]] = []
         self.trial = functools.lru_cache(maxsize=1)(self._trial)  # a plan may take 240 MB

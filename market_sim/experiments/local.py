@@ -14,6 +14,7 @@ from typing import Any
 
 import loky
 
+from market_sim.errors import InputError
 from market_sim.experiments.work import serve
 
 
@@ -46,14 +47,21 @@ class LocalPool:
                         return self._hand(executor, cell, order)
                     executor.shutdown(kill_workers=True)
                     del self._latest[executor]
-            executor = loky.ProcessPoolExecutor(
-                1,
-                context=loky.backend.get_context("loky"),
-                initializer=_start_worker,
-                initargs=(self._lifeline,),
-                env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},  # a large plan is no leak
-            )
-            return self._hand(executor, cell, order)
+            try:
+                return self._hand(self._new_executor(), cell, order)
+            except (OSError, NotImplementedError) as error:
+                raise InputError(f"cannot be started here ({error})", "workers") from error
+
+    def _new_executor(self) -> Any:
+        if multiprocessing.current_process().daemon:
+            raise NotImplementedError("this process is itself a worker")
+        return loky.ProcessPoolExecutor(
+            1,
+            context=loky.backend.get_context("loky"),
+            initializer=_start_worker,
+            initargs=(self._lifeline,),
+            env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},  # a large plan is no leak
+        )
 
     def _hand(self, executor: Any, cell: bytes, order: bytes) -> "Future[bytes]":
         self._latest[executor] = executor.submit(serve, cell, order)

@@ -3,29 +3,23 @@
 import platform
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import orjson
 
 from market_sim._version import __version__
 from market_sim.errors import InputError, quoted, warn
-
-if TYPE_CHECKING:
-    from market_sim.experiments.experiment import Experiment
+from market_sim.experiments.experiment import Experiment
 
 FORMAT = 1
 MANIFEST = "run.json"
 _COMPARED = ("seed", "replications", "engine", "logs", "code", "demands", "cells")
 
 
-def describe(experiment: "Experiment") -> bytes:
+def describe(experiment: Experiment) -> bytes:
     """The manifest. A demand, which may be large, is stored once however many cells have it."""
-    from market_sim.experiments.sources import code_hash, plugins_of
-
     demands = {id(o.setting["demand"]): o.setting["demand"] for o in experiment.outlines}
     places = {identity: place for place, identity in enumerate(demands)}
-    plugins = {id(p): p for cell in experiment.cells for p in plugins_of(cell)}
-    code = dict.fromkeys((plugin.reference, code_hash(plugin)) for plugin in plugins.values())
     cells = [
         {
             "swept": outline.swept,
@@ -42,7 +36,7 @@ def describe(experiment: "Experiment") -> bytes:
         "replications": experiment.scenario.replications,
         "engine": experiment.engine,
         "logs": experiment.logs,
-        "code": [{"kind": kind, "sha256": digest} for kind, digest in code],
+        "code": experiment.code.hashes(),
         "demands": list(demands.values()),
         "cells": cells,
     }

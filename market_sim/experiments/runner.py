@@ -86,6 +86,7 @@ def run_into(
 
 def _run(agenda: Agenda, crew: Crew, progress: Progress) -> Results:
     crew.work(agenda, progress)
+    agenda.experiment.trial.cache_clear()
     return agenda.results()
 
 

@@ -13,20 +13,23 @@ from pathlib import Path
 
 import cloudpickle
 
-from market_sim._plugins import _run_module
+from market_sim._kinds import UsersKind
 from market_sim.analysis.trials import Trial
+from market_sim.demand.values import Demand
 from market_sim.errors import InputError, MarketWarning
 from market_sim.experiments.experiment import Experiment
-from market_sim.experiments.sources import Source, neighbours, plugins_of
+from market_sim.experiments.sources import Source, forget, kinds_of
+
+_FOREIGN = UsersKind, Demand
+"""Kinds that may hold what cannot be pickled."""
 
 
 class Packer:
-    """Packs an experiment's cells. A user's files are read once, as it is made."""
+    """Packs an experiment's cells."""
 
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
-        plugins = {id(p): p for cell in experiment.cells for p in plugins_of(cell)}.values()
-        self._sources = {name: s for plugin in plugins for name, s in neighbours(plugin).items()}
+        self._sources, plugins = experiment.code.neighbours, experiment.code.plugins
         homes = {sys.modules.get(p.given.__module__) for p in plugins if p.given is not None}
         self._own_modules = [module for module in homes if module and not _installed(module)]
         self.pack = functools.lru_cache(maxsize=4)(self._pack)
@@ -35,7 +38,7 @@ class Packer:
         """Raise InputError if some part of the scenario cannot be sent."""
         seen: set[int] = set()
         for place, cell in enumerate(self._experiment.cells):
-            parts = {*map(id, plugins_of(cell)), id(cell.setting.demand)}
+            parts = {id(kind) for kind in kinds_of(cell) if isinstance(kind, _FOREIGN)}
             if not parts <= seen:
                 self.pack(place)
                 seen |= parts
@@ -86,9 +89,7 @@ class _SentModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def replace(self, sources: Mapping[str, Source]) -> None:
         """A cluster's worker outlives a run, so it must forget the modules of the last one."""
         if sources != self._sources:
-            for name in {*self._sources, *sources}:
-                sys.modules.pop(name, None)
-            _run_module.cache_clear()
+            forget({*self._sources, *sources})
             self._sources = sources
             if self not in sys.meta_path:
                 sys.meta_path.insert(0, self)

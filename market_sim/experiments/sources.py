@@ -6,13 +6,13 @@ import hashlib
 import importlib.util
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import attrs
 
 from market_sim._kinds import keys_of
-from market_sim._plugins import Plugin
+from market_sim._plugins import Plugin, _run_module
 from market_sim.scenario.scenario import Cell
 
 
@@ -25,9 +25,58 @@ class Source:
     is_package: bool
 
 
-def plugins_of(cell: Cell) -> Iterator[Plugin]:
-    """Every class of a user's in the cell."""
-    return _plugins_in([cell.setting.demand, cell.setting.arrivals, cell.strategies])
+class UsersCode:
+    """The classes of a user's in some cells, and the modules that their files import, read once."""
+
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        kinds = {id(kind): kind for cell in cells for kind in kinds_of(cell)}
+        found = {id(plugin): plugin for plugin in _plugins_in(list(kinds.values()))}
+        self.plugins = list(found.values())
+        files = {(plugin.file, plugin.source) for plugin in self.plugins}
+        self._beside = {file: _neighbours(file, code) for file, code in files if file and code}
+        self.neighbours = {
+            name: source for _, own in sorted(self._beside.items()) for name, source in own.items()
+        }
+
+    def reload_edited(self) -> None:
+        """Forget neighbours that were edited since an earlier run, as in a notebook. Workers get
+        them as they are now, and so must this process."""
+        now = {source.file: source.code for source in self.neighbours.values() if source.code}
+        if any(_last_read.get(file, code) != code for file, code in now.items()):
+            forget(self.neighbours)
+        _last_read.update(now)
+
+    def hashes(self) -> list[dict[str, str]]:
+        """Of a plugin's file with its neighbours, of its module, or else of its class's source."""
+        pairs = dict.fromkeys((plugin.reference, self._hash(plugin)) for plugin in self.plugins)
+        return [{"kind": kind, "sha256": digest} for kind, digest in pairs]
+
+    def _hash(self, plugin: Plugin) -> str:
+        if plugin.file and plugin.source:
+            beside = self._beside[plugin.file]
+            parts = [plugin.source, *(beside[name].code for name in sorted(beside))]
+        elif plugin.given is None:
+            parts = [_source_of(inspect.getmodule(plugin.load()))]
+        else:  # in a notebook, only the methods have a source
+            owners = getattr(plugin.given, "__mro__", [plugin.given])
+            members = [item for cls in owners for item in getattr(cls, "__dict__", {}).values()]
+            parts = [_source_of(item) for item in (*owners, *filter(inspect.isfunction, members))]
+        return hashlib.sha256(b"\0".join(parts)).hexdigest()
+
+
+_last_read: dict[str, bytes] = {}
+
+
+def forget(modules: Iterable[str]) -> None:
+    """Have these modules, and every user's file, run again when they are next needed."""
+    for name in modules:
+        sys.modules.pop(name, None)
+    _run_module.cache_clear()
+
+
+def kinds_of(cell: Cell) -> tuple[object, ...]:
+    """The parts of a cell that may hold a user's code or objects."""
+    return cell.setting.demand, cell.setting.arrivals, *cell.strategies
 
 
 def _plugins_in(thing: object) -> Iterator[Plugin]:
@@ -41,11 +90,9 @@ def _plugins_in(thing: object) -> Iterator[Plugin]:
                 yield from _plugins_in(item)
 
 
-def neighbours(plugin: Plugin) -> dict[str, Source]:
-    """By name, the modules beside a plugin's file that it imports, directly or not."""
-    if plugin.file is None or plugin.source is None:
-        return {}
-    folder, unread = plugin.file.resolve().parent, [plugin.source]
+def _neighbours(file: Path, code: bytes) -> dict[str, Source]:
+    """By name, the modules beside a user's file that it imports, directly or not."""
+    folder, unread = file.resolve().parent, [code]
     found: dict[str, Source] = {}
     while unread:
         for name in _imported_names(unread.pop()):
@@ -86,19 +133,6 @@ def _modules_under(name: str, folder: Path) -> dict[str, Source]:
         dotted = ".".join(parts[:-1] if is_package else parts)
         found[dotted] = Source(str(file), file.read_bytes(), is_package)
     return found
-
-
-def code_hash(plugin: Plugin) -> str:
-    """Changes with a plugin's file and its neighbours, its module, or else its class's source."""
-    if plugin.source is not None:
-        parts = [plugin.source, *(source.code for _, source in sorted(neighbours(plugin).items()))]
-    elif plugin.given is None:
-        parts = [_source_of(inspect.getmodule(plugin.load()))]
-    else:  # in a notebook, only the methods have a source
-        owners = getattr(plugin.given, "__mro__", [plugin.given])
-        members = [item for cls in owners for item in getattr(cls, "__dict__", {}).values()]
-        parts = [_source_of(item) for item in (*owners, *filter(inspect.isfunction, members))]
-    return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 
 def _source_of(thing: object) -> bytes:

@@ -17,6 +17,7 @@ MIN_SIMPY_TASKS = 64
 _PER_BUYER = {"compiled": 2.5e-8, "simpy": 8e-6}
 _PER_LOGGED_BUYER = 3e-6
 _PER_BATCH = 2e-4
+_PER_CELL = 0.02
 
 
 @attrs.frozen
@@ -50,4 +51,4 @@ def cut(trial: Trial, cell: int, cells: int, replications: int, logs: int) -> It
         step = math.ceil(size / batch) * batch
         for start in range(0, len(span), step):
             part = span[start : start + step]
-            yield Task(cell, part, each * len(part))
+            yield Task(cell, part, each * len(part) + (0 if part.start else _PER_CELL))
