@@ -4,8 +4,11 @@ from market_sim.strategies.capped_ucb import CappedUCB
 from market_sim.strategies.descending import Descending
 from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
+from market_sim.strategies.knapsack_ucb import UCBBwK
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
 from market_sim.strategies.paced.strategy import Auto, PacedUCB
+from market_sim.strategies.sliding_ucb import SlidingCappedUCB
+from market_sim.strategies.thompson import Thompson, TSFixed, TSUpdate
 from market_sim.strategies.ucb1 import UCB1
 
 __all__ = [
@@ -19,4 +22,9 @@ __all__ = [
     "OnlineOracle",
     "PacedUCB",
     "PacingOracle",
+    "SlidingCappedUCB",
+    "TSFixed",
+    "TSUpdate",
+    "Thompson",
+    "UCBBwK",
 ]

@@ -6,9 +6,12 @@ from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.descending import Descending
 from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
+from market_sim.strategies.knapsack_ucb import UCBBwK
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
 from market_sim.strategies.paced.strategy import Auto, PacedUCB
 from market_sim.strategies.protocol import Strategy
+from market_sim.strategies.sliding_ucb import SlidingCappedUCB
+from market_sim.strategies.thompson import Thompson, TSFixed, TSUpdate
 from market_sim.strategies.ucb1 import UCB1
 
 STRATEGIES = Catalogue(
@@ -21,6 +24,11 @@ STRATEGIES = Catalogue(
         Descending,
         UCB1,
         ExploreThenCommit,
+        Thompson,
+        TSFixed,
+        TSUpdate,
+        UCBBwK,
+        SlidingCappedUCB,
         FixedOracle,
         OnlineOracle,
         PacingOracle,
