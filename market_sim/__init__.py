@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from market_sim._version import __version__
 
 if TYPE_CHECKING:
-    from market_sim import demand, strategies
+    from market_sim import demand, report, strategies
     from market_sim.analysis.benchmarking import compute_benchmarks, demand_facts
     from market_sim.analysis.exponent import RegretExponent, regret_exponents
     from market_sim.analysis.fit import Fit, fit
@@ -78,6 +78,7 @@ __all__ = [
     "regret_exponents",
     "replay",
     "replay_folder",
+    "report",
     "run",
     "strategies",
 ]

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from market_sim._arrays import Floats
+from market_sim.analysis import display
 from market_sim.analysis.curves import Curves
 from market_sim.analysis.statistics import Estimate, estimate
 from market_sim.benchmarks.summary import Benchmarks
@@ -116,6 +117,12 @@ class Results:
                 f"no strategy {which!r}; {suggestion(which, (r.strategy for r in self))}"
             )
         return found[0]
+
+    def __str__(self) -> str:
+        return display.as_text(list(self))
+
+    def _repr_html_(self) -> str:
+        return display.as_html(list(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `pandas.json_normalize(...["results"])` makes a table of it."""

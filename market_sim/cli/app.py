@@ -9,6 +9,7 @@ from market_sim.cli.benchmarks import benchmarks
 from market_sim.cli.fit import fit
 from market_sim.cli.listing import list_kinds
 from market_sim.cli.replay import replay
+from market_sim.cli.report import report
 from market_sim.cli.run import run
 from market_sim.cli.starter import init
 
@@ -23,6 +24,7 @@ app.command()(run)
 app.command()(benchmarks)
 app.command()(replay)
 app.command()(fit)
+app.command()(report)
 app.command("list")(list_kinds)
 app.command()(init)
 

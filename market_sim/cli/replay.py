@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from market_sim.cli import options, output
+from market_sim.cli.report import NoReport, report_into
 from market_sim.errors import InputError
 
 
@@ -18,9 +19,20 @@ def replay(
     export: Annotated[
         Path | None, Option(metavar="DIR", help="A new folder for tables in CSV and Parquet.")
     ] = None,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="A new folder for the report. Default: one under logs/."),
+    ] = None,
+    no_report: NoReport = False,
     as_json: options.Json = False,
 ) -> None:
     """Audit an event log, account for its regret, and try other strategies on its buyers."""
+    from market_sim.experiments.folder import NewRunFolder, RunFolder
+
+    if out is not None and (no_report or as_json):
+        raise InputError("--out is the report's folder, and --json and --no-report write no report")
+    home = RunFolder(out) if out else NewRunFolder(Path("logs"), f"replay-{log.stem}")
+    home.check()
     with output.working("replaying") as advance:
         from market_sim.analysis.replay_result import folder_dict
         from market_sim.analysis.replaying import replay_logs
@@ -44,3 +56,8 @@ def replay(
     from market_sim.report.replay_view import folder_view, replay_view
 
     output.show(folder_view(replays) if folder else replay_view(replays[0]))
+    if not no_report:
+        with home._usable():
+            home._make()
+        print()
+        report_into(home.path, replays if folder else replays[0])

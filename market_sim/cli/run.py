@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from market_sim.cli import options, output
+from market_sim.cli.report import NoReport, report_into
 from market_sim.errors import InputError, RunError, printable
 
 if TYPE_CHECKING:
@@ -43,6 +44,7 @@ def run(
     resume: Annotated[
         bool, Option("--resume", help="Finish the run that was begun in the folder --out.")
     ] = False,
+    no_report: NoReport = False,
     as_json: options.Json = False,
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
@@ -75,6 +77,8 @@ def run(
 
     output.show(results_view(results))
     print(f"\nThe run folder is {printable(folder.path)}")
+    if not no_report:
+        report_into(folder.path, results)
 
 
 @contextlib.contextmanager

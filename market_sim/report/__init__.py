@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from market_sim.report.demand_plots import plot_demand, plot_offers
+    from market_sim.report.files import write_report
     from market_sim.report.revenue_plot import plot_revenue
-    from market_sim.report.run_page import write_report
     from market_sim.report.season_plots import plot_inventory, plot_prices, plot_regret
     from market_sim.report.sweep_plots import plot_regret_growth, plot_shares
 
@@ -28,7 +28,7 @@ __all__ = [
 _HOMES = {
     "demand_plots": "plot_demand plot_offers",
     "revenue_plot": "plot_revenue",
-    "run_page": "write_report",
+    "files": "write_report",
     "season_plots": "plot_inventory plot_prices plot_regret",
     "sweep_plots": "plot_regret_growth plot_shares",
 }

@@ -118,11 +118,10 @@ def _of_market(rows: Sequence[Result]) -> Answer:
         lead = best.revenue / rivals[0].revenue - 1
         figures.append((f"{lead:+.{1 if lead > 0.001 else 3}%}", f"over {rivals[0].strategy}"))
     if best.share is not None:
-        against = wording.benchmark_name(best.benchmarks.regret_against)
-        figures.append((percent(best.share), f"of what the {against} earns"))
+        figures.append((percent(best.share), share_meaning(best)))
     sentences = [
         _joined(wording.verdict(rows), _also_close(gains)),
-        _joined(*_distance(best)),
+        _joined(*distance(best)),
         _aside(rows),
     ]
     headline = _headline(best.strategy, gains) or f"{best.strategy} earned {revenue} a season"
@@ -154,7 +153,13 @@ def _also_close(gains: Mapping[str, Estimate]) -> str:
     return f"Its lead over {' and '.join(close)} could be noise." if close else ""
 
 
-def _distance(best: Result) -> Iterator[str]:
+def share_meaning(row: Result) -> str:
+    """What its share is a share of."""
+    return f"of what the {wording.benchmark_name(row.benchmarks.regret_against)} earns"
+
+
+def distance(best: Result) -> Iterator[str]:
+    """How far a row is from the benchmarks, in sentences."""
     benchmarks, like = best.benchmarks, best.revenue
     if best.regret is None:
         yield "No benchmark could be computed for this market."
@@ -227,9 +232,7 @@ def caveats(results: Results) -> list[str]:
     for rows in results._cells:
         where = " (In some cells, or in all.)" if rows[0].cell else ""
         notes = list(_about_data(rows[0]._setting["demand"]))
-        notes += [
-            n if n[:1].isupper() else f"Of the benchmarks, {n}" for n in rows[0].benchmarks.notes
-        ]
+        notes += map(wording.sentence, rows[0].benchmarks.notes)
         found += [note + where for note in notes]
     return list(dict.fromkeys(found))[:20]
 

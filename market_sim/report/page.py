@@ -1,8 +1,7 @@
 """One HTML file that needs nothing else: no script, no font and no picture from elsewhere."""
 
 import functools
-import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +11,32 @@ from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from market_sim._version import __version__
+from market_sim.analysis.results import Results, leader
 from market_sim.errors import printable
-from market_sim.report import wording
+from market_sim.report import season_plots, sweep_plots, wording
 from market_sim.report.canvas import Plot
-from market_sim.report.looks import MARKERS
+from market_sim.report.demand_plots import plot_demand, plot_offers
+from market_sim.report.looks import MARKERS, looks_of
+from market_sim.report.revenue_plot import plot_revenue
+from market_sim.scenario.sweep import cell_title, value_title
+
+_PLOTS = {
+    "revenue": plot_revenue,
+    "regret": season_plots.plot_regret,
+    "prices": season_plots.plot_prices,
+    "inventory": season_plots.plot_inventory,
+    "demand": plot_demand,
+    "offers": plot_offers,
+    "shares": sweep_plots.plot_shares,
+    "growth": sweep_plots.plot_regret_growth,
+}
+_MAX_WORDS = 400
 
 
-def render(template: str, **facts: Any) -> str:
+def render(template: str, results: Results | None = None, **facts: Any) -> str:
     """A page. Its plots are drawn in matplotlib's own style, whatever the user's settings."""
+    if results is not None:
+        facts |= {"results": results, "cells": results._cells, "looks": looks_of(results)}
     defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
     with matplotlib.rc_context(defaults):
         return _templates().get_template(template).render(**facts)
@@ -35,7 +52,17 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(value),
     )
-    environment.globals.update(words=wording, svg=_svg, version=__version__, marks=MARKERS)
+    environment.globals.update(
+        version=__version__,
+        words=wording,
+        marks=MARKERS,
+        plots=_PLOTS,
+        season=season_plots,
+        svg=_svg,
+        leader=leader,
+        cell_title=cell_title,
+        keys_in_words=_keys_in_words,
+    )
     return environment
 
 
@@ -46,11 +73,7 @@ def _svg(plot: Callable[..., Figure], *arguments: object) -> Markup:
     return Markup(f'<svg role="img" aria-label="{title}"{drawing.removeprefix("<svg")}')
 
 
-def save(page: str, path: Path, replace: bool = False) -> None:
-    """Write a page, whole or not at all. A file that exists is an error unless `replace`."""
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".report-") as scratch:
-        draft = Path(scratch, "report.html")
-        draft.write_text(page, encoding="utf-8")
-        if not replace:
-            path.touch(exist_ok=False)
-        draft.replace(path)
+def _keys_in_words(table: Mapping[str, Any]) -> str:
+    """A market's, a demand's or a strategy's recorded keys."""
+    words = value_title("", {k: v for k, v in table.items() if k not in ("name", "equivalent")})
+    return words if len(words) <= _MAX_WORDS else words[:_MAX_WORDS] + "…"

@@ -26,8 +26,8 @@ _CHANGE, _VALUE = Look("#9aa3ae", "", "-."), Look("#b9c0c9")
 def plot_regret(results: Results, cell: int | None = None) -> Figure:
     """Each strategy's mean regret so far, with its 95% interval as a band."""
     rows, looks = drawn_rows(results, cell)
-    if rows[0].regret is None:
-        return canvas.blank("Regret so far", "It is not known: this market has no benchmark.")
+    if not has_regret(rows[0]):
+        return canvas.blank("Regret so far", "Regret over time is not known here.")
     figure, axes = _season_frame("Regret so far", rows, looks)
     for turn, (row, look) in enumerate(zip(rows, looks, strict=True)):
         count, mean, spread = row._curves.series("regret")
@@ -93,6 +93,11 @@ def best_price_key(row: Result) -> list[tuple[str, Look]]:
     """The key's entry for the best fixed price, if there is one."""
     best = wording.best_price(row.benchmarks)
     return [] if best is None else [(f"best fixed price, {wording.price(best)}", BENCHMARK)]
+
+
+def has_regret(row: Result) -> bool:
+    """Whether regret is known over time."""
+    return row.regret is not None and bool(np.isfinite(row._curves.series("regret")[1]).any())
 
 
 def offered(rows: Sequence[Result]) -> bool:

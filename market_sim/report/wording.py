@@ -96,6 +96,11 @@ def benchmark_rows(benchmarks: Benchmarks) -> list[tuple[str, float, str]]:
     ]
 
 
+def sentence(note: str) -> str:
+    """A note on benchmarks that may start with one's key, for a reader who has no table by it."""
+    return note if note[:1].isupper() else f"Of the benchmarks, {note}"
+
+
 def verdict(rows: Sequence[Result]) -> str:
     """Which of a cell's strategies earned most, and whether its lead is more than noise."""
     best = leader(rows)
