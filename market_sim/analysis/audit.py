@@ -1,9 +1,10 @@
 """Audit a log in one pass, and keep its events as tables for the analysis."""
 
 from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
 import attrs
-import orjson
 
 from market_sim.analysis.books import Books, State
 from market_sim.analysis.feature_books import install_features
@@ -12,6 +13,7 @@ from market_sim.events.reader import LogReader
 from market_sim.events.schema import FEATURE_OF, Fault, check_fields
 from market_sim.events.spool import Tables
 
+_FLUSH_LINES = 4096
 _OUT_OF_PLACE = {
     "offer": "this offer does not follow the arrival of a buyer who has had none",
     "sale": "this sale follows no accepted offer",
@@ -24,6 +26,7 @@ _OUT_OF_PLACE = {
 class Audited:
     """A log whose lines all passed."""
 
+    path: Path
     header: Header
     tables: Tables
     complete: bool
@@ -38,22 +41,27 @@ class Audited:
 
 def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> Audited:
     """Check every line, and fill `tables`. Raises AuditError at the first bad line."""
-    books, parse = Books(log.header, tables), orjson.loads
+    books = Books(log.header, tables)
     install_features(books)
-    state = books.opening()
-    for first, lines in log:
-        for number, line in enumerate(lines, first):
-            try:
-                event = parse(line)
+    state, flushed = books.opening(), 0
+    for first, events in log:
+        rest, fault = iter(events), None
+        try:
+            for event in rest:
                 state = state[event["event"]](event)
-            except (Fault, ValueError, KeyError, TypeError) as error:
-                if line.strip():
-                    raise log.damage(number, _diagnosis(line, error, state, books)) from None
-        tables.flush()
-        advance(log.share_read)
+        except (Fault, KeyError, TypeError) as error:
+            fault = len(events) - len(list(rest)) - 1, _diagnosis(event, error, state, books)
+        if fault := _overdue(events, books) or fault:
+            raise log.damage(first + fault[0], fault[1])
+        if first > flushed + _FLUSH_LINES:
+            tables.flush()
+            advance(log.share_read)
+            flushed = first
+    tables.flush()
     if log.torn and state is books.finished:
         raise log.damage(log.lines + 1, "the log goes on after run_finished")
     return Audited(
+        path=log.path,
         header=log.header,
         tables=tables,
         complete=state is books.finished and not log.truncated,
@@ -66,19 +74,26 @@ def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> A
     )
 
 
-def _diagnosis(line: bytes, error: Exception, state: State, books: Books) -> object:
+def _overdue(events: list[Any], books: Books) -> tuple[int, object] | None:
+    """The first event of a batch to pass a deadline that was missed. Asking after each batch finds
+    the same line as asking after each event would."""
+    deadline, problem = books.next_due()
+    if books.now <= deadline:
+        return None
+    return next(place for place, event in enumerate(events) if event["time"] > deadline), problem
+
+
+def _diagnosis(event: Any, error: Exception, state: State, books: Books) -> object:
     """Why a line failed: its form comes first, then its place, and then its figures."""
     if state is books.finished:
         return "the log goes on after run_finished"
     try:
-        check_fields(event := orjson.loads(line))
-    except orjson.JSONDecodeError as flaw:
-        return f"it is not valid JSON ({flaw.msg}, at character {flaw.pos + 1})"
+        check_fields(event)
     except Fault as fault:
         return fault
     name = event["event"]
     if name in state:
-        return error
+        return f"this {name} has no {error.args[0]}" if isinstance(error, KeyError) else error
     if name in FEATURE_OF and FEATURE_OF[name] not in books.header.market.features:
         return f"a {name} event needs market.{FEATURE_OF[name]}, which this run does not have"
     if state is books.accepted:

@@ -17,6 +17,9 @@ from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE, SALE, Tables
 
 State = dict[str, Callable[[Event], Any]]
+Due = tuple[float, str]
+"""A deadline, and what is wrong if it is missed."""
+NOTHING_DUE: Due = math.inf, ""
 
 
 def mismatch(event: Event, **expected: object) -> Fault:
@@ -31,11 +34,11 @@ class Books:
 
     # fmt: off
     __slots__ = (  # with this many attributes, Python is otherwise much slower to reach them
-        "_any_hint", "_arrived", "_buyers", "_hinted", "_hints", "_listed", "_max_price",
-        "_max_value", "_most", "_offers", "_regular", "accepted", "after_sale", "alarm",
-        "answered", "asked", "between", "buyer", "emptied", "finished", "header", "horizon",
-        "inventory", "ledger", "now", "offered", "price", "revenue", "sold", "sold_out_at",
-        "taker", "takers_value", "value", "watchers",
+        "_arrived", "_buyers", "_forecasts", "_hints", "_latest", "_listed", "_max_price",
+        "_max_value", "_offers", "_plain_length", "_regimes", "_regular", "accepted", "after_sale",
+        "answered", "asked", "between", "buyer", "dues", "emptied", "finished", "header",
+        "horizon", "inventory", "ledger", "now", "offered", "price", "revenue", "sold",
+        "sold_out_at", "taker", "takers_value", "value",
     )
     # fmt: on
 
@@ -52,11 +55,8 @@ class Books:
         self.taker, self.takers_value = -1, NONE
         """Who accepted it."""
         self.ledger = tables.ledger.pending
-        self.watchers: list[Callable[[float], float]] = []
-        """Each raises Fault if something was due before the time given, or else returns the time
-        at which its next thing is due."""
-        self.alarm = -1.0
-        """Until this time, nothing is overdue."""
+        self.dues: list[Callable[[], Due]] = []
+        """For each feature with deadlines, its earliest."""
         self.after_sale: Callable[[int, float, float], None] | None = None
         """(buyer, value, price)"""
         self.horizon = header.horizon or math.inf
@@ -66,10 +66,11 @@ class Books:
         self._max_price, self._listed = header.max_price, frozenset(market.prices or ())
         self._max_value = header.max_price if header.native else math.inf
         counted = header.native and header.arrivals is None
-        self._most = market.buyers if counted and market.buyers else math.inf
         self._regular = counted and header.demand["kind"] != "trace"
-        self._arrived, self._hinted = -1.0, [False, False]
-        self._any_hint = False
+        self._arrived, self._latest = -1.0, self.horizon - 1 if self._regular else self.horizon
+        self._forecasts = self._regimes = False
+        self._plain_length = 0
+        """How many fields an arrival has, if they tell the seller nothing."""
 
         self.between: State = {"arrival": self._arrival, "run_finished": self._finish}
         self.asked: State = {**self.between, "offer": self.offer}
@@ -93,12 +94,11 @@ class Books:
         """Move the clock to an event's time."""
         if time < self.now:
             raise Fault(f"time goes backwards, from {self.now} to {time}")
-        if time > self.alarm:
-            self.alarm = math.inf
-            for watch in self.watchers:
-                if (due := watch(time)) < self.alarm:
-                    self.alarm = due
         self.now = time
+
+    def next_due(self) -> Due:
+        """The earliest deadline that the log has yet to meet."""
+        return min((due() for due in self.dues), default=NOTHING_DUE)
 
     def check_price(self, price: float) -> None:
         """Raise Fault unless the market allows this price."""
@@ -108,71 +108,82 @@ class Books:
             raise Fault(f"the price {price} is not from 0 to max_price ({self._max_price})")
 
     def _arrival(self, event: Event) -> State:
-        time, buyer, value = event["time"], event["buyer"], event["value"]
+        time = event["time"]
+        buyer = event["buyer"]
+        value = event["value"]
         if type(time) is not float or type(buyer) is not int or type(value) is not float:
             check_fields(event)
         if buyer != self.buyer + 1:
             raise mismatch(event, buyer=self.buyer + 1)
-        if time < self.now or time > self.alarm:
+        if time < self.now:
             self.advance(time)
-        if time > self.horizon or buyer >= self._most or (self._regular and time != buyer):
+        if time > self._latest or (self._regular and time != self._arrived + 1.0):
             raise self._untimely(time, buyer)
         if value < 0.0 or value > self._max_value:
             raise Fault(f"the value {value} is not from 0 to max_price ({self._max_price})")
-        if self._any_hint or len(event) > 4 or not buyer:
+        if len(event) != self._plain_length:
             self._take_hints(event)
         self.now = self._arrived = time
-        self.buyer, self.value = buyer, value
-        self._buyers += (time, value)
+        self.buyer = buyer
+        self.value = value
+        self._buyers.append(time)
+        self._buyers.append(value)
         return self.asked
 
     def _untimely(self, time: float, buyer: int) -> Fault:
-        if buyer >= self._most:
-            return Fault(f"the market has only {self._most} buyers, counted from 0")
-        if self._regular:
+        if not self._regular:
+            return Fault(f"a buyer arrives at {time}, after the season's end at {self.horizon}")
+        if time != buyer:
             return Fault(f"buyer {buyer} must arrive at time {buyer}, not {time}")
-        return Fault(f"a buyer arrives at {time}, after the season's end at {self.horizon}")
+        return Fault(f"the market has only {buyer} buyers, counted from 0")
 
     def _take_hints(self, event: Event) -> None:
         """Either every arrival has `buyers_left` or none has, and so with `regime`."""
-        left, regime = event.get("buyers_left", NONE), event.get("regime", 0)
+        if self.buyer < 0:
+            needed = self.header.native and self.header.arrivals is not None
+            self._forecasts, self._regimes = needed or "buyers_left" in event, "regime" in event
+            self._plain_length = 0 if self._forecasts or self._regimes else len(event)
+        left = event["buyers_left"] if self._forecasts else NONE
+        regime = event["regime"] if self._regimes else 0
         if type(left) is not float or type(regime) is not int:
             check_fields(event)
         if left <= 0.0 or regime < 0:
             raise Fault("buyers_left must be above 0, and regime at least 0")
-        given = [left is not NONE, "regime" in event]
-        if self.buyer < 0:
-            forecast = given[0] or (self.header.native and self.header.arrivals is not None)
-            self._hinted, self._any_hint = [forecast, given[1]], any(given)
-        if given != self._hinted:
-            key = "regime" if given[0] == self._hinted[0] else "buyers_left"
-            raise Fault(f"{key} must be on every arrival or on none")
-        if self._any_hint:
-            self._hints += (left, regime)
+        if not self._plain_length:
+            self._hints.append(left)
+            self._hints.append(regime)
 
     def offer(self, event: Event) -> State:
         """The offer to the buyer who came last."""
-        time, buyer, price = event["time"], event["buyer"], event["price"]
+        time = event["time"]
+        buyer = event["buyer"]
+        price = event["price"]
         if type(time) is not float or type(buyer) is not int or type(price) is not float:
             check_fields(event)
         if buyer != self.buyer or time != self.now:
             raise mismatch(event, buyer=self.buyer, time=self.now)
-        if not self.inventory:
+        if self.inventory == 0:
             raise Fault("an offer is made, but nothing is on sale")
         if price != self.price:
             if self._listed or price < 0.0 or price > self._max_price:
                 self.check_price(price)
             self.price = price
-        self.offered, accepted = buyer, self.value >= price
-        if event["accepted"] is not accepted:
-            answer = "refuses" if accepted else "accepts"
-            raise Fault(f"buyer {buyer}, whose value is {self.value}, {answer} the price {price}")
-        if accepted:
-            self._offers += (time, buyer, price, 1.0)
-            self.taker, self.takers_value = buyer, self.value
-            return self.accepted
-        self._offers += (time, buyer, price, 0.0)
-        return self.answered
+        self.offered = buyer
+        if self.value < price:
+            if event["accepted"] is not False:
+                raise self._wrong_answer("accepts")
+            self._offers += (time, buyer, price, 0.0)
+            return self.answered
+        if event["accepted"] is not True:
+            raise self._wrong_answer("refuses")
+        self._offers += (time, buyer, price, 1.0)
+        self.taker = buyer
+        self.takers_value = self.value
+        return self.accepted
+
+    def _wrong_answer(self, answer: str) -> Fault:
+        who = f"buyer {self.buyer}, whose value is {self.value},"
+        return Fault(f"{who} {answer} the price {self.price}")
 
     def accept(self, buyer: int, value: float) -> State:
         """An earlier buyer takes the price offered last."""
@@ -182,16 +193,15 @@ class Books:
 
     def take(self, event: Event) -> State:
         """The event that follows a yes: an item leaves the shelf."""
-        time, buyer, price, left = event["time"], event["buyer"], event["price"], event["inventory"]
-        usual = type(time) is type(price) is float and type(buyer) is type(left) is int
-        if not usual:
+        time, buyer, price = event["time"], event["buyer"], event["price"]
+        left = event["inventory"]
+        if not (type(time) is type(price) is float and type(buyer) is type(left) is int):
             check_fields(event)
         self.inventory = stock = self.inventory - 1
         if buyer != self.taker or price != self.price or left != stock or time != self.now:
-            raise mismatch(
-                event, buyer=self.taker, price=self.price, inventory=stock, time=self.now
-            )
-        return self.answered if stock else self.emptied
+            expected = {"buyer": self.taker, "price": self.price, "inventory": stock}
+            raise mismatch(event, **expected, time=self.now)
+        return self.answered if stock > 0 else self.emptied
 
     def _sale(self, event: Event) -> State:
         state = self.take(event)
@@ -217,8 +227,8 @@ class Books:
         check_fields(event)
         time, header = event["time"], self.header
         self.advance(time)
-        for watch in self.watchers:
-            watch(math.inf)
+        if (due := self.next_due()) != NOTHING_DUE:
+            raise Fault(due[1])
         expected = header.market.buyers if header.arrivals is None else None
         counted = header.native or self._arrived == self.buyer
         if counted and expected not in (None, self.buyer + 1):

@@ -7,7 +7,7 @@ import math
 from collections import OrderedDict, deque
 from collections.abc import Sequence
 
-from market_sim.analysis.books import Books, State, mismatch
+from market_sim.analysis.books import NOTHING_DUE, Books, Due, State, mismatch
 from market_sim.events import spool
 from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE
@@ -36,28 +36,27 @@ def _watched(books: Books, what: str) -> Open:
     """Entries that the log must close by their deadlines."""
     entries: Open = OrderedDict()
 
-    def watch(time: float) -> float:
-        for buyer in entries:
-            if (deadline := entries[buyer][0]) < time:
-                raise Fault(f"buyer {buyer}'s {what} ran out at {deadline}, and is still open")
-            return deadline
-        return math.inf
+    def due() -> Due:
+        for buyer, (deadline, _, _) in entries.items():
+            return deadline, f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it"
+        return NOTHING_DUE
 
-    books.watchers.append(watch)
+    books.dues.append(due)
     return entries
 
 
 def _close(books: Books, entries: Open, event: Event, lack: str) -> tuple[float, float, float]:
-    """Move the clock to an event that closes a buyer's entry, and return the entry."""
+    """Move the clock to an event that closes a buyer's entry in time, and return the entry."""
     time, buyer = event["time"], event["buyer"]
     if type(time) is not float or type(buyer) is not int:
         check_fields(event)
-    if buyer not in entries:
-        raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
-    if time < books.now or time > books.alarm:
+    if time != books.now:
         books.advance(time)
-    books.now = time
-    return entries.pop(buyer)
+    entry = entries.get(buyer)
+    if entry is None or entry[0] < time:
+        raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
+    del entries[buyer]
+    return entry
 
 
 def _check_stock(books: Books, event: Event, key: str, amount: float) -> None:
@@ -75,8 +74,6 @@ def _holds(books: Books, holds: Holds) -> None:
         state, deadline = books.take(event), books.now + holds.duration
         buyer, value, price = books.taker, books.takers_value, books.price
         held[buyer] = deadline, value, price
-        if deadline < books.alarm:
-            books.alarm = deadline
         books.ledger += (books.now, spool.HOLD, buyer, value, price, 0.0, books.inventory)
         return state
 
@@ -111,10 +108,8 @@ def _cancellations(books: Books, cancellations: Cancellations) -> None:
             recent.popitem(last=False)
 
     def cancellation(event: Event) -> State:
-        deadline, value, price = _close(books, recent, event, lack)
+        _, value, price = _close(books, recent, event, lack)
         now, buyer, refund = books.now, event["buyer"], price * cancellations.refund
-        if now > deadline:
-            raise Fault(f"this cancellation is for buyer {buyer}, who {lack}")
         books.inventory = stock = books.inventory + 1
         _check_stock(books, event, "refund", refund)
         books.sold -= 1
@@ -140,8 +135,6 @@ def _patience(books: Books, patience: Patience) -> None:
         if buyer == books.offered and books.value >= books.price:
             raise Fault(f"buyer {buyer} has accepted a price, and so does not wait")
         waiting[buyer] = deadline, books.value, NONE
-        if deadline < books.alarm:
-            books.alarm = deadline
         books.ledger += (time, spool.WAITING, buyer, books.value, NONE, 0.0, books.inventory)
         return books.between
 
@@ -172,25 +165,25 @@ def _patience(books: Books, patience: Patience) -> None:
 
 
 def _restocks(books: Books, restocks: Sequence[Restock]) -> None:
-    due = deque(sorted(restocks, key=lambda restock: restock.time))
+    coming = deque(sorted(restocks, key=lambda restock: restock.time))
 
-    def watch(time: float) -> float:
-        if due and due[0].time < time:
-            raise Fault(f"the delivery that was due at {due[0].time} has not come")
-        return due[0].time if due else math.inf
+    def due() -> Due:
+        if not coming:
+            return NOTHING_DUE
+        return coming[0].time, f"the delivery that is due at {coming[0].time} has not come"
 
     def restock(event: Event) -> State:
         check_fields(event)
         books.advance(event["time"])
-        if not due or due[0].time != books.now:
+        if not coming or coming[0].time != books.now:
             raise Fault(f"no delivery is due at {books.now}")
-        items = due.popleft().items
+        items = coming.popleft().items
         books.inventory += items
         _check_stock(books, event, "items", items)
         books.ledger += (books.now, spool.RESTOCK, NONE, NONE, NONE, 0.0, books.inventory)
         return books.between
 
-    books.watchers.append(watch)
+    books.dues.append(due)
     books.allow("restock", restock)
 
 

@@ -14,7 +14,7 @@ from market_sim.demand.catalogue import ARRIVALS, DEMANDS
 from market_sim.demand.clocks import Arrivals, Clock
 from market_sim.demand.setting import Block, Setting
 from market_sim.demand.values import Demand, IndependentValues, Values
-from market_sim.errors import InputError, MarketWarning
+from market_sim.errors import AuditError, InputError, MarketWarning
 from market_sim.events.header import UNRECORDED
 from market_sim.market import Market
 
@@ -53,7 +53,7 @@ class LoggedSetting(Setting):
     """
 
     def __init__(self, log: Audited) -> None:
-        header, self._tables = log.header, log.tables
+        header, self._tables, self._path = log.header, log.tables, log.path
         buyers, horizon, arrivals = _season(log)
         market = attrs.evolve(header.market, buyers=buyers, max_price=header.max_price)
         self._record = {
@@ -116,7 +116,8 @@ class LoggedSetting(Setting):
         if isinstance(values, IndependentValues):
             return np.asarray(values.regimes[values.ends[:-1].searchsorted(times, side="right")])
         if logged is None or logged.max() >= len(values.laws):  # an oracle's kernel will not check
-            raise InputError(f"every arrival needs a regime from 0 to {len(values.laws) - 1}")
+            problem = f"every arrival must have a regime from 0 to {len(values.laws) - 1}"
+            raise AuditError(f"{self._path} fails the audit: {problem}")
         return logged.astype(np.int64)
 
 

@@ -91,7 +91,7 @@ class _Replayer:
             strategies = chosen_strategies(self._strategies, reader.header)
             log = audit(reader, tables, advance)
             try:
-                found = self._analyse(path, log, strategies)
+                found = self._analyse(log, strategies)
             except InputError as error:
                 raise InputError(f"{error.problem} (replaying {path})", error.key) from None
             if self._export:
@@ -105,7 +105,7 @@ class _Replayer:
             self._markets[key] = exact_benchmarks(log, setting), record
         return self._markets[key]
 
-    def _analyse(self, path: Path, log: Audited, strategies: Sequence[Strategy]) -> Replay:
+    def _analyse(self, log: Audited, strategies: Sequence[Strategy]) -> Replay:
         setting, header, tables = LoggedSetting(log), log.header, log.tables
         exact, record = self._market(log, setting)
         if not log.complete:
@@ -118,7 +118,7 @@ class _Replayer:
             again = Counterfactuals(log, setting, yardsticks, columns, record["portrait"])
             results = again.play(strategies, paths)
         return Replay(
-            log=path,
+            log=log.path,
             complete=log.complete,
             strategy=header.label,
             parameters=header.strategy,

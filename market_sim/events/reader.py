@@ -3,11 +3,14 @@
 import codecs
 import gzip
 import io
+import itertools
 import os
+import re
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import orjson
 
@@ -17,7 +20,8 @@ from market_sim.events.writer import FORMAT
 
 MAX_LINE = 2**26
 """In bytes. Only the first line is ever long."""
-_CHUNK = 2**20
+_CHUNK = 2**15
+"""Small enough that a batch's events stay in the processor's cache."""
 _SUFFIXES = (".jsonl", ".jsonl.gz")
 _ENCODINGS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,8 +36,9 @@ class EmptyLog(InputError):
 
 
 class LogReader:
-    """One pass over a log. Making it reads the header, and iterating gives the lines after that,
-    as (the first one's number, lines)."""
+    """One pass over a log. Making it reads the header. Iterating gives the events after that, in
+    batches, as (the first one's line number, events), and raises AuditError at a line that is not
+    JSON. Blank lines are passed over."""
 
     def __init__(self, path: Path, file: io.BufferedReader) -> None:
         self.path, self._file = path, file
@@ -43,16 +48,30 @@ class LogReader:
         """Whether the file ends in part of a line, which is left out."""
         self.truncated = False
         """Whether a gzip file stops before its end mark."""
-        self._batches = self._read()
-        self._opening = next((lines for lines in self._batches if any(lines)), [])
-        while self._opening and not self._opening[0].strip():
-            del self._opening[0]
-        self.header = self._header()
+        self._texts = self._read()
+        opening = next((text for text in self._texts if text.strip()), b"").lstrip()
+        first, _, rest = opening.partition(b"\n")
+        self._texts = itertools.chain([rest], self._texts)
+        self._read_up_to = self.lines - opening.count(b"\n")
+        self.header = self._header(first, rest)
 
-    def __iter__(self) -> Iterator[tuple[int, list[bytes]]]:
-        yield self.lines - len(self._opening) + 2, self._opening[1:]
-        for lines in self._batches:
-            yield self.lines - len(lines) + 1, lines
+    def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
+        for text in self._texts:
+            first, self._read_up_to = self._read_up_to + 1, self.lines
+            events = _parsed(b"[%b]" % text.replace(b"\n", b",\n"))  # faster than line by line
+            if isinstance(events, list) and len(events) == self.lines - first + 1:
+                yield first, events
+            else:
+                yield from self._one_by_one(first, text)
+
+    def _one_by_one(self, first: int, text: bytes) -> Iterator[tuple[int, list[Any]]]:
+        for number, line in enumerate(text.split(b"\n"), first):
+            try:
+                events = [orjson.loads(line)] if line.strip() else []
+            except orjson.JSONDecodeError as flaw:
+                problem = f"it is not valid JSON ({flaw.msg}, at character {flaw.pos + 1})"
+                raise self.damage(number, problem) from None
+            yield number, events
 
     @property
     def share_read(self) -> float:
@@ -64,13 +83,13 @@ class LogReader:
         """The error for a bad line."""
         return AuditError(f"{self.path}, line {line} fails the audit: {problem}")
 
-    def _header(self) -> Header:
-        if not self._opening:
+    def _header(self, first: bytes, rest: bytes) -> Header:
+        if not first:
             raise EmptyLog(f"{self.path} has no whole line, so there is nothing to replay")
-        event, line = _parsed(self._opening[0]), self.lines - len(self._opening) + 1
+        event, line = _parsed(first), self._read_up_to
         if not isinstance(event, dict) or event.get("event") != "run_started":
-            if any(b'"event"' in line and b'"time"' in line for line in self._opening[:2]):
-                raise self.damage(line, "a log must start with a run_started event")
+            if re.search(rb'"(run_started|arrival)"', first + rest[:200]):
+                raise self.damage(line, "a log must start with a whole run_started event")
             mend = "give a .jsonl file from a run folder (for a table of offers, use fit)"
             raise InputError(f"{self.path} is not an event log; {mend}")
         if isinstance(version := event.get("format"), int | float) and version > FORMAT:
@@ -83,24 +102,26 @@ class LogReader:
         except InputError as error:
             raise self.damage(line, error) from None
 
-    def _read(self) -> Iterator[list[bytes]]:
-        rest = b""
-        for chunk in _as_utf8(self._chunks()):
-            rest += chunk
-            end = 1 + (rest.rfind(b"\n") if b"\n" in chunk else rest.rfind(b"\r", 0, -1))
-            lines, rest = rest[:end].splitlines(), rest[end:]
-            self.lines += len(lines)
-            yield lines
+    def _read(self) -> Iterator[bytes]:
+        """Runs of whole lines, joined by line feeds."""
+        rest = bytearray()
+        for chunk in _with_line_feeds(_as_utf8(self._chunks())):
+            lines, feed, tail = chunk.rpartition(b"\n")
+            if feed:
+                self.lines += lines.count(feed) + 1
+                yield b"".join([rest, lines])
+                rest.clear()
+            rest += tail
             if len(rest) > MAX_LINE:
                 problem = f"is longer than {MAX_LINE // 2**20} MB"
                 if self.lines:
                     raise self.damage(self.lines + 1, f"it {problem}")
                 raise InputError(f"{self.path} is not an event log: its first line {problem}")
         opens_as_event = self.lines or rest.startswith(b"{")
-        self.torn = bool(rest.strip() and opens_as_event and _parsed(rest) is None)
+        self.torn = bool(rest.strip() and opens_as_event and _parsed(bytes(rest)) is None)
         if rest.strip() and not self.torn:
             self.lines += 1
-            yield [rest]
+            yield bytes(rest)
 
     def _chunks(self) -> Iterator[bytes]:
         zipped = self._file.peek(2).startswith(b"\x1f\x8b")
@@ -157,6 +178,15 @@ def _as_utf8(chunks: Iterator[bytes]) -> Iterable[bytes]:
     decode = codecs.getincrementaldecoder(encoding)("replace").decode
     yield decode(first).encode()
     yield from (decode(chunk).encode() for chunk in chunks)
+
+
+def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """CRLF and CR become LF."""
+    after_return = False
+    for chunk in chunks:
+        rest = chunk.removeprefix(b"\n") if after_return else chunk
+        after_return = chunk.endswith(b"\r")
+        yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in rest else rest
 
 
 def _parsed(line: bytes) -> object:

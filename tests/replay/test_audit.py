@@ -1,0 +1,170 @@
+"""Damage each line of the stored logs in turn: the audit must fail, and name the right line."""
+
+import re
+
+import pytest
+
+import market_sim as ms
+
+both = pytest.mark.parametrize("name", ["plain", "features"])
+
+
+@pytest.fixture
+def verdict(saved):
+    """The first bad line and the message, or (None, "") if the log passes."""
+
+    def audit(content):
+        try:
+            ms.replay(saved(content))
+        except ms.AuditError as error:
+            return int(re.search(r", line (\d+) fails", str(error))[1]), str(error)
+        return None, ""
+
+    return audit
+
+
+def edited(log, line, **fields):
+    return [{**event, **fields} if number == line else event for number, event in enumerate(log, 1)]
+
+
+def numbered(log):
+    return list(enumerate(log, 1))[1:]
+
+
+def refusal(event):
+    return event.get("accepted") is False
+
+
+@both
+def test_a_field_of_the_wrong_type_or_missing(name, events, verdict):
+    log = events(name)
+    for line, event in numbered(log):
+        for key, value in event.items():
+            for wrong in (None, f"{value} ", int(value) if key == "accepted" else True):
+                assert verdict(edited(log, line, **{key: wrong}))[0] == line, (line, key, wrong)
+            without = {k: v for k, v in event.items() if k != key}
+            if (key, line) != ("regime", 2):
+                assert verdict([*log[: line - 1], without, *log[line:]])[0] == line, (line, key)
+
+
+@both
+def test_a_changed_figure(name, events, verdict):
+    """All but what only one line states: a value, a forecast, or a price that was not paid."""
+    log = events(name)
+    for line, event in numbered(log):
+        for key in event.keys() - {"event", "time", "value", "buyers_left", "regime"}:
+            changed = not event[key] if key == "accepted" else event[key] + 1
+            found, _ = verdict(edited(log, line, **{key: changed}))
+            if name == "features" and key == "buyer" and line in (14, 22):
+                assert found in (line + 1, None)  # the next buyer waited, and paid 50, as well
+            elif (name, event["event"], key) != ("plain", "offer", "price"):
+                assert found == line, (line, key)
+            elif event["accepted"]:
+                assert found == line + 1
+
+
+@both
+def test_a_value_that_contradicts_the_answer(name, events, verdict):
+    log = events(name)
+    for line, event in numbered(log):
+        if event["event"] == "arrival" and (offer := log[line])["event"] == "offer":
+            value = offer["price"] - 1e-9 if offer["accepted"] else offer["price"]
+            assert verdict(edited(log, line, value=value))[0] == line + 1
+        if event["event"] == "arrival":
+            assert verdict(edited(log, line, value=100.5))[0] == line
+
+
+@both
+def test_time_going_backwards(name, events, verdict):
+    log = events(name)
+    for line, _ in numbered(log):
+        assert verdict(edited(log, line, time=log[line - 2]["time"] - 0.01))[0] == line
+
+
+@both
+def test_a_repeated_line(name, events, verdict):
+    log = events(name)
+    for line in range(1, len(log) + 1):
+        assert verdict([*log[:line], *log[line - 1 :]])[0] == line + 1
+
+
+@both
+def test_a_deleted_line(name, events, verdict):
+    """A seller may make no offer, so a log without one of its refusals is still consistent."""
+    log = events(name)
+    for line, event in enumerate(log[:-1], 1):
+        if not (refusal(event) or event["event"] == "price_limited"):
+            found, _ = verdict([*log[: line - 1], *log[line:]])
+            late = name == "features" and event["event"] in ("waiting", "cancellation", "sale")
+            same_time = log[line]["time"] == event["time"] and event["event"] == "gave_up"
+            assert found >= line if late or same_time else found == line, line
+
+
+@both
+def test_swapped_lines(name, events, verdict):
+    log = events(name)
+    for line in range(1, len(log)):
+        early, late = log[line - 1 : line + 1]
+        if not (early["event"] == late["event"] == "gave_up" and early["time"] == late["time"]):
+            found, _ = verdict([*log[: line - 1], late, early, *log[line + 1 :]])
+            assert found in (line, line + 1), line
+
+
+@pytest.mark.parametrize("junk", [b"{", b"\x00\x00", b"\xff\xfe", b"17", b"[]", b'{"event":"x"}'])
+def test_junk_in_the_middle_is_never_skipped(junk, sample, verdict):
+    lines = sample("plain").read_bytes().splitlines()
+    for place in (1, 20, len(lines) - 1, len(lines)):
+        assert verdict(b"\n".join([*lines[:place], junk, *lines[place:]]))[0] == place + 1
+
+
+def test_two_events_on_one_line(sample, verdict):
+    text = sample("plain").read_bytes()
+    assert verdict(text.replace(b'}\n{"event":"offer"', b'},{"event":"offer"', 1))[0] == 2
+
+
+LATE_OFFER = {"event": "offer", "time": 14.0, "buyer": 14, "price": 99.0, "accepted": False}
+SALE = {"event": "sale", "time": 0.0, "buyer": 0, "price": 85.99633919999997, "inventory": 3}
+
+
+@pytest.mark.parametrize(
+    ("line", "event", "words"),
+    [
+        (4, SALE, "follows no accepted offer"),
+        (36, LATE_OFFER, "nothing is on sale"),
+        (4, {"event": "sold_out", "time": 0.0}, "does not follow the taking of the last item"),
+        (4, {"event": "arival", "time": 0.0}, "did you mean 'arrival'"),
+        (4, {"event": "gave_up", "time": 0.0, "buyer": 0}, "needs market.patience"),
+        (3, {**LATE_OFFER, "time": 0, "buyer": 0, "price": 101}, "not from 0 to max_price"),
+        (37, {"event": "arrival", "time": 16, "buyer": 16, "value": 1}, "only 16 buyers"),
+        (36, {"event": "run_finished", "time": 16, "sold": 4, "revenue": 1}, "15 of its 16"),
+        (38, LATE_OFFER, "goes on after run_finished"),
+    ],
+)
+def test_an_impossible_event(line, event, words, events, verdict):
+    log = events("plain")
+    found, message = verdict([*log[: line - 1], event, *log[line - 1 :]])
+    assert found == line
+    assert words in message
+
+
+@pytest.mark.parametrize(
+    ("keys", "line", "words"),
+    [
+        ({"prices": [30, 70]}, 13, "not one of market.prices"),
+        ({"limits": {"min_interval": 2.5}}, 13, "breaks market.limits.min_interval"),
+        ({"limits": {"min_interval": 2, "markdowns_only": True}}, 24, "markdowns_only"),
+        ({"limits": {"min_interval": 1}}, 32, "no limit stands in the way"),
+        ({"holds": {"duration": 1}}, 8, "buyer 0's hold ends at 1.02"),
+        ({"cancellations": {"rate": 1, "within": 1, "refund": 0.8}}, 22, "can still be cancelled"),
+        ({"cancellations": {"rate": 1, "within": 3}}, 22, "refund 40.0, but"),
+        ({"patience": {"wait": 3}}, 7, "until"),
+        ({"restocks": [{"time": 7, "items": 3}]}, 31, "due at 7.0 has not come"),
+        ({"restocks": [{"time": 9, "items": 3}]}, 35, "no delivery is due"),
+        ({"inventory": None}, 1, "market.inventory: is missing"),
+    ],
+)
+def test_events_that_break_the_markets_rules(keys, line, words, events, verdict):
+    log = events("features")
+    found, message = verdict(edited(log, 1, market={**log[0]["market"], **keys}))
+    assert found == line
+    assert words in message
