@@ -1,10 +1,11 @@
 """Workers of a Dask cluster."""
 
 import contextlib
+import logging
 import time
 import warnings
-from collections.abc import Callable
-from concurrent.futures import Future
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from market_sim._version import __version__
@@ -69,14 +70,27 @@ class ClusterPool:
             return f"a worker cannot be used ({error}); install market-sim {__version__} on each"
         if type(error).__name__ == "KilledWorker":
             return "workers died repeatedly, as when memory runs out or a user's code crashes"
+        if isinstance(error, CancelledError):
+            return "the scheduler is lost, or has cancelled the task"
         return f"the cluster lost the task ({type(error).__name__})"
 
     def close(self) -> None:
         with contextlib.suppress(Exception):  # the scheduler may be gone
             self._executor.shutdown(wait=False)
         if self._own:
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(Exception), _unlogged():
                 self._client.close(timeout=1)
+
+
+@contextlib.contextmanager
+def _unlogged() -> Iterator[None]:
+    """A client that is closed while it looks for a lost scheduler logs a traceback."""
+    before = logging.root.manager.disable
+    logging.disable(max(before, logging.ERROR))
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def _client(scheduler: object) -> Any:

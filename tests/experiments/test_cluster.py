@@ -5,7 +5,6 @@ import shutil
 import socket
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -103,13 +102,13 @@ def test_a_cluster_from_start_to_end(
     with pytest.warns(MarketWarning, match="no workers"), pytest.raises(RunError, match="no work"):
         run(plain, scheduler=client)
     monkeypatch.setattr(cluster_module, "IDLE_SECONDS", 300)
-    with pytest.raises(RunError, match=r"scheduler is lost|cluster lost"):
-        run(plain, out="lost", scheduler=client, progress=lambda _: _kill_once_begun(scheduler))
 
+    def kill_scheduler(share):
+        if (tmp_path / "lost").exists() and scheduler.poll() is None:
+            scheduler.kill()
 
-def _kill_once_begun(scheduler):
-    if Path("lost").exists() and scheduler.poll() is None:
-        scheduler.kill()
+    with pytest.raises(RunError, match="scheduler is lost"):
+        run(plain, out="lost", scheduler=client, progress=kill_scheduler)
 
 
 def test_a_scheduler_that_is_not_there(project, tmp_path, monkeypatch):

@@ -1,10 +1,12 @@
 """Local workers give what one process gives, and fail in words."""
 
+import itertools
 import json
 import multiprocessing
 import os
 import threading
 import traceback
+import types
 
 import psutil
 import pytest
@@ -105,10 +107,14 @@ def pools(monkeypatch):
 
 
 def test_by_default_only_a_long_job_gets_all_cores(pools, monkeypatch, assert_same):
-    monkeypatch.setattr(crew, "WORTH_WORKERS", 1e6)
+    def tasks_seem_to_take(seconds):
+        clock = types.SimpleNamespace(monotonic=itertools.count(0, seconds).__next__)
+        monkeypatch.setattr(crew, "time", clock)
+
+    tasks_seem_to_take(0.6)
     here = run(scenario_of(Posts))
     assert pools == []
-    monkeypatch.setattr(crew, "WORTH_WORKERS", 0)
+    tasks_seem_to_take(10)
     assert_same(run(scenario_of(Posts)), here)
     assert pools == [3]
 
