@@ -6,12 +6,12 @@ import numpy as np
 
 from market_sim._arrays import Floats, Ints
 from market_sim.analysis.fit import Fit, Recommendation, revenue_band
+from market_sim.report.looks import BLUE, GREY, SKY, VERMILION
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_BLUE, _SKY, _VERMILION, _GREY = "#0072B2", "#56B4E9", "#D55E00", "#666666"
 _FEW = 25
 """Up to this many prices each get a mark of their own."""
 
@@ -49,7 +49,7 @@ def _sales_rate_panel(axes: "Axes", result: Fit) -> None:
 def _revenue_panel(axes: "Axes", result: Fit, advice: Recommendation) -> None:
     _draw(axes, result, revenue_band(result, advice.buyers, advice.inventory), per_price=True)
     label = f"best price offered: {advice.price:.6g}"
-    axes.plot(advice.price, advice.revenue, "D", color=_VERMILION, zorder=5, label=label)
+    axes.plot(advice.price, advice.revenue, "D", color=VERMILION, zorder=5, label=label)
     season = f"{advice.buyers:,} buyers and {advice.inventory:,} items"
     axes.set_title(f"Expected revenue, with {season}", loc="left")
     axes.set_ylabel("revenue")
@@ -70,14 +70,14 @@ def _draw(axes: "Axes", result: Fit, curves: tuple[Floats, ...], per_price: bool
         ceiling[:2] = result.recommendation.inventory if result.recommendation else 0
     label = f"{result.confidence * 100:g}% simultaneous band"
     axes.fill_between(
-        ends, floor * stretch, ceiling * stretch, color=_SKY, alpha=0.3, lw=0, label=label
+        ends, floor * stretch, ceiling * stretch, color=SKY, alpha=0.3, lw=0, label=label
     )
     if len(result.prices) <= _FEW:
-        axes.vlines(prices, low, high, color=_BLUE)
-        axes.plot(prices, middle, "o", color=_BLUE, markersize=8, clip_on=False, label="estimate")
+        axes.vlines(prices, low, high, color=BLUE)
+        axes.plot(prices, middle, "o", color=BLUE, markersize=8, clip_on=False, label="estimate")
     else:
         cautious = (middle / unit)[1:].repeat(2) * stretch
-        axes.plot(ends, cautious, color=_BLUE, label="estimate")
+        axes.plot(ends, cautious, color=BLUE, label="estimate")
     _frame(axes, prices)
 
 
@@ -86,7 +86,7 @@ def _frame(axes: "Axes", prices: Floats) -> None:
     margin = 0.08 * ((prices[-1] - prices[0]) or prices[0] or 1.0)
     left, right = max(0.0, prices[0] - margin), prices[-1] + margin
     for start, stop in ((left, prices[0]), (prices[-1], right)):
-        axes.axvspan(start, stop, color=_GREY, alpha=0.12, lw=0, label="not offered")
+        axes.axvspan(start, stop, color=GREY, alpha=0.12, lw=0, label="not offered")
     axes.set_xlim(left, right)
     axes.set_xlabel("price")
     axes.grid(axis="y", alpha=0.3)

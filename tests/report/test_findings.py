@@ -1,0 +1,70 @@
+"""The words with which a report opens."""
+
+import numpy as np
+import pytest
+
+import market_sim as ms
+from market_sim.report import findings
+
+MARKET = {"buyers": 100, "inventory": 20, "max_price": 50}
+SURE = ms.demand.Discrete([30])
+
+
+def fixed(*prices):
+    return [{"kind": "fixed", "name": f"at {price}", "price": price} for price in prices]
+
+
+def run(strategies, demand="uniform", market=MARKET, replications=20, **more):
+    return ms.run(ms.Scenario(market, demand, strategies, replications=replications, **more))
+
+
+def test_the_answer_in_a_market_worked_by_hand():
+    answer = findings.answer(run([*fixed(10, 25), "fixed-oracle"], SURE))
+    assert answer.headline == "at 25 comes out ahead"
+    said = " ".join(answer.sentences)
+    assert "300.00 more than at 10, in every replication" in said
+    assert "100.00 less than a seller who knew the demand" in said
+    assert "Oracles are told the demand" in said
+    assert [figure for figure, _ in answer.figures] == ["500.00", "+150.0%", "83.3%"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "headline"),
+    [
+        ({"strategies": fixed(38, 38.5)}, "Too close to call"),
+        ({"strategies": fixed(5, 38), "replications": 1}, "at 38 came out ahead, in a single"),
+        ({"strategies": fixed(10), "demand": SURE}, "at 10 earned 200.00 a season"),
+        ({"strategies": fixed(40), "demand": SURE}, "Nothing was sold"),
+        (
+            {"strategies": [*fixed(10), {"kind": "fixed", "price": 10}]},
+            "at 10 and fixed earned the",
+        ),
+    ],
+)
+def test_the_headline_claims_no_more_than_is_known(arguments, headline):
+    assert findings.answer(run(**arguments)).headline.startswith(headline)
+
+
+def test_a_sweep_of_one_strategys_key_names_the_best_value():
+    results = run([{"kind": "fixed"}], SURE, sweep={"strategies.0.price": [10, 30, 20]})
+    assert findings.answer(results).headline == "fixed (price 30) comes out ahead"
+
+
+def test_cells_that_share_their_buyers_do_not_narrow_the_interval():
+    (standing,) = findings.standings(run(fixed(40), sweep={"market.max_price": [50, 50, 50]}))
+    alone = run(fixed(40))[0]
+    assert standing.mean_share.mean == pytest.approx(alone.share)
+    assert standing.mean_share.se == pytest.approx(alone.revenue_se / alone.benchmarks.fixed_price)
+
+
+def test_a_sweep_leaves_out_cells_without_a_share():
+    answer = findings.answer(run(fixed(15, 6), SURE, sweep={"market.inventory": [0, 5, 10]}))
+    assert answer.headline == "at 15 comes out ahead across 3 cells"
+    assert "30.00 percentage points" in answer.sentences[0]
+    assert "the 2 cells in which it has a share" in answer.sentences[1]
+
+
+def test_a_sample_of_values_is_said_to_be_one():
+    caveats = findings.caveats(run(fixed(1), np.arange(7.0), replications=1))
+    assert any("7 recorded values" in caveat for caveat in caveats)
+    assert any("One replication" in caveat for caveat in caveats)
