@@ -64,7 +64,7 @@ class Seller:
 
     def ask(self, buyer: int, time: float, buyers_left: float, regime: int | None) -> simpy.Event:
         """Wake the seller. Once the event has happened, `price` is this buyer's."""
-        self.buyer = buyer
+        self.buyer, self.price = buyer, math.inf  # no offer, should the strategy fail
         return self.door.knock((time, buyers_left, regime))
 
     def _serve(self, env: simpy.Environment) -> Process:

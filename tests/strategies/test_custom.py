@@ -95,4 +95,5 @@ def test_a_fault_stops_the_run_and_leaves_a_readable_log(answer, prices, cause, 
     (log,) = (tmp_path / "run").rglob("*.jsonl*")
     events = [json.loads(line) for line in log.read_text().splitlines()]
     assert only(events, "arrival", "buyer") == [0, 1, 2, 3]
+    assert only(events, "offer", "price") == [0.5] * 3 + [0.25] * (answer == 0.25)
     assert not only(events, "run_finished")
