@@ -19,7 +19,7 @@ def expected_sales(inventory: int, buyers: Floats, rates: Floats, poisson: bool)
     sales = np.minimum(k, mean)
     spread = np.sqrt(mean if poisson else buyers @ (rates * (1 - rates)))
     close = np.abs(mean - k) < _SURE * spread + 30
-    if k == 0 or (k >= buyers.sum() and not poisson):
+    if k == 0 or not close.any() or (k >= buyers.sum() and not poisson):
         return np.asarray(sales)
     if poisson:
         sales[close] = mean[close] * gammaincc(k, mean[close]) + k * gammainc(k + 1, mean[close])

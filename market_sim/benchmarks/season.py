@@ -26,12 +26,12 @@ class Season:
     """Whether `buyers` holds the means of Poisson counts, not exact counts."""
 
     @classmethod
-    def of(cls, setting: Setting, until: float = np.inf) -> "Season | None":
-        """The buyers who come before `until`; None where buyers are not independent."""
+    def of(cls, setting: Setting) -> "Season | None":
+        """None where buyers are not independent."""
         clock, values = setting.clock, setting.values
         if not (isinstance(clock, IndependentClock) and isinstance(values, IndependentValues)):
             return None
-        ends = np.minimum(np.append(values.ends[:-1], np.inf), until)
+        ends = np.append(values.ends[:-1], np.inf)
         buyers = np.diff(clock.buyers_before(ends), prepend=0.0)
         kept = buyers > 0 if buyers.any() else np.arange(len(buyers)) == 0
         used, regimes = np.unique(values.regimes[kept], return_inverse=True)

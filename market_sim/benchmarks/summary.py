@@ -7,8 +7,9 @@ from market_sim._arrays import Floats
 from market_sim.benchmarks import hindsight, online
 from market_sim.benchmarks.fixed_price import best_fixed_price
 from market_sim.benchmarks.hull import fluid, hulls_of, offline
+from market_sim.benchmarks.sales import expected_sales
 from market_sim.benchmarks.season import Season
-from market_sim.demand.clocks import FixedClock
+from market_sim.demand.clocks import FixedClock, IndependentClock
 from market_sim.demand.recorded import FixedSet
 from market_sim.demand.setting import Setting, checkpoints
 
@@ -94,19 +95,17 @@ def _hindsight_only(setting: Setting, reason: str) -> Benchmarks:
     return Benchmarks(notes=tuple(notes))
 
 
-def fixed_price_curve(setting: Setting, price: float, times: Floats | None = None) -> Floats:
-    """What `price` is expected to have earned before each time, where `fixed_price` is exact.
-
-    The times default to the checkpoints. The last one counts the whole season.
-    """
-    times = checkpoints(setting.info) if times is None else times
-    rates: dict[int, Floats] = {}
-    curve = np.zeros(len(times))
-    for place, until in enumerate([*times[:-1], np.inf]):
-        season = Season.of(setting, until)
-        assert season is not None
-        for law in season.laws:
-            if id(law) not in rates:
-                rates[id(law)] = law.sales_rate(np.array([price]))
-        curve[place] = price * season.sales(np.array([rates[id(law)] for law in season.laws]))[0]
-    return curve
+def fixed_price_curve(setting: Setting, price: float) -> Floats:
+    """What `price` is expected to have earned by each checkpoint, where `fixed_price` is exact."""
+    season = Season.of(setting)
+    assert season is not None
+    assert isinstance(setting.clock, IndependentClock)
+    come = setting.clock.buyers_before(np.append(checkpoints(setting.info)[:-1], np.inf))
+    before_stretch = season.buyers.cumsum() - season.buyers
+    rates = season.sales_rates(np.array([price]))
+    sales = []
+    for count in come:
+        so_far = (count - before_stretch).clip(0, season.buyers)
+        buyers = np.bincount(season.regimes, so_far).astype(np.float64)
+        sales.append(expected_sales(setting.info.inventory, buyers, rates, season.poisson)[0])
+    return price * np.array(sales)

@@ -127,7 +127,7 @@ def _ceiling(market: Market, demand: Demand) -> float:
     ceiling, top_price = market.max_price, market.prices[-1] if market.prices else 0.0
     if ceiling is None and (largest := demand._largest_value()):
         ceiling = max(largest, top_price)
-        source = "value in the data" if ceiling == largest else "of market.prices"
+        source = "amount in the data" if ceiling == largest else "of market.prices"
         warn(f"max_price is not given, so it is {ceiling:.12g}, the largest {source}")
     ceiling = ceiling or 1.0
     if top_price > ceiling:
