@@ -145,7 +145,10 @@ def _fit(cell: dict[str, Any], rows: Sequence[Result], against: str | None) -> R
     notes = []
     if start:
         fault = "regret is not clearly above 0" if means[start - 1] else f"there is no {against}"
-        notes.append(f"At {over} {sizes[start - 1]:,}, {fault}; only larger sizes can be fitted.")
+        rest = "nothing is fitted" if start == len(sizes) else "only larger sizes can be fitted"
+        notes.append(f"At {over} {sizes[start - 1]:,}, {fault}, so {rest}.")
+    if start == len(sizes):
+        return attrs.evolve(unfitted, notes=tuple(notes))
     if len(sizes) - start < MIN_SIZES:
         return attrs.evolve(unfitted, notes=(*notes, f"A fit needs {MIN_SIZES} sizes or more."))
     if over == "inventory" and len(set(buyers)) == 1:

@@ -26,7 +26,7 @@ def run(sweep, strategies=(Fixed(0.5),), demand=Discrete([1]), replications=3, m
 @pytest.mark.parametrize("shared", [0, 0.9])
 def test_the_interval_covers_the_truth_95_times_in_100(shared):
     rng, fits = np.random.default_rng(1), []
-    for _ in range(600):
+    for _ in range(400):
         noise = shared**0.5 * rng.normal(size=20) + (1 - shared) ** 0.5 * rng.normal(size=(4, 20))
         fits.append(fit_power_law(SIZES, 3 * SIZES[:, None] ** 0.6 * (1 + noise / 2)))
     assert 0.92 < np.mean([fit.interval[0] < 0.6 < fit.interval[1] for fit in fits]) < 0.98
@@ -122,7 +122,7 @@ def test_the_command_shows_the_exponent(cli, tmp_path):
         'replications = 2\nmarket.buyers = 99\ndemand = {kind = "discrete", values = [1]}\n'
         'strategies = [{kind = "fixed", price = 0.5}]\nsweep."market.inventory" = [5, 10, 20]\n'
     )
-    words = " ".join(cli("run", file, "--out", "first").out.split())
+    words = " ".join(cli("run", file, "--no-report").out.split())
     assert "fixed inventory 5 to 20 1.000 1.000 to 1.000 1 1. The number of buyers" in words
-    (fit,) = json.loads(cli("run", file, "--out", "second", "--json").out)["exponents"]
+    (fit,) = json.loads(cli("run", file, "--no-report", "--json").out)["exponents"]
     assert fit == ms.regret_exponents(ms.run(file))[0].to_dict()

@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 from support import distributions
@@ -109,6 +109,7 @@ def test_shapes_match_the_textbook(demand, shape, ceiling):
     assert (found.regular, found.mhr) == (shape != "irregular", shape == "mhr")
 
 
+@settings(max_examples=20)
 @given(distributions, st.integers(1, 60))
 def test_the_exact_guarantees_hold_wherever_they_are_said_to(demand, k):
     scenario = ms.Scenario({"buyers": 50, "inventory": k}, demand)

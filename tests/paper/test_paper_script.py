@@ -1,4 +1,4 @@
-"""scenarios/paper.py."""
+"""Parts of scenarios/paper.py. Its whole quick mode runs with the other examples."""
 
 import runpy
 
@@ -11,22 +11,23 @@ def script():
     return runpy.run_path(str(ROOT / "scenarios" / "paper.py"))
 
 
-def test_the_quick_mode_tests_every_claim_and_overwrites_nothing(script, tmp_path, capsys):
-    arguments = ["--quick", "--workers", "1", "--out", str(tmp_path)]
-    script["main"](arguments)
+def test_a_claim_is_printed_saved_and_drawn(script, tmp_path, capsys):
+    scale = script["QUICK"]._replace(demands=[script["UNIFORM"]])
+    study = script["Study"](scale, tmp_path, workers=1)
+    script["selling_out"](study)
+    script["reserve_sales_rate"](study)
     written = (tmp_path / "results.txt").read_text()
-    assert written in capsys.readouterr().out
-    claims = written.split("\nClaim ")[1:]
-    assert len(claims) == 8
-    assert all("predicted" in claim and "measured" in claim for claim in claims)
-    for computed in claims[5:7]:  # each holds under its condition, and fails without it
-        assert [line.split()[-1] for line in computed.splitlines()[2:]] == ["holds", "fails"]
-    assert "ucb1 sells 100.0% of the stock at a mean price of 0.4" in claims[7]
-    assert len(list(tmp_path.glob("*.png"))) == 7
+    assert written == capsys.readouterr().out
+    assert "ucb1 sells 100.0% of the stock at a mean price of 0.4" in written
+    assert "MHR demands: lowest 0.3679; it holds" in written
+    assert (tmp_path / "paper-selling-out.png").read_bytes().startswith(b"\x89PNG")
 
+
+def test_a_folder_in_use_is_refused(script, tmp_path):
+    (tmp_path / "results.txt").write_text("mine")
     with pytest.raises(SystemExit, match="2"):
-        script["main"](arguments)
-    assert (tmp_path / "results.txt").read_text() == written
+        script["main"](["--quick", "--out", str(tmp_path)])
+    assert (tmp_path / "results.txt").read_text() == "mine"
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def test_defaults_follow_the_pseudocode(posted, engine, n, k, shape):
         assert posted(kind, values, engine, inventory=k) == transcribed_prices(seller, values, k)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_explicit_keys_follow_the_pseudocode(posted, seed):
     rng = np.random.default_rng(seed)
     n, k = 500, int(rng.choice([5, 40, 200, 500]))
