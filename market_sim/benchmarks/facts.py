@@ -10,7 +10,7 @@ import numpy as np
 from market_sim._arrays import Floats
 from market_sim._jit import compiled
 from market_sim.benchmarks.fixed_price import best_fixed_price
-from market_sim.benchmarks.hull import _corners
+from market_sim.benchmarks.hull import find_corners
 from market_sim.benchmarks.season import Season
 from market_sim.demand.laws import Law
 from market_sim.demand.setting import Setting
@@ -122,7 +122,7 @@ def _concave(prices: Floats, rates: Floats, transform: Callable[[Floats], Floats
     """Whether some concave curve runs between transform(S - SLACK) and transform(S + SLACK)."""
     prices, rates = prices[rates > 2 * SLACK], rates[rates > 2 * SLACK]
     floor, corners = transform(rates - SLACK), np.empty(len(prices), dtype=np.int64)
-    corners = corners[: compiled(_corners)(prices, floor, corners)]
+    corners = corners[: compiled(find_corners)(prices, floor, corners)]
     hull = np.interp(prices, prices[corners], floor[corners])
     return bool((hull <= transform(rates + SLACK)).all())
 

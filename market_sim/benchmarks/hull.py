@@ -31,7 +31,7 @@ class Hull:
         rates = np.maximum.accumulate(np.append(0, law.sales_rate(prices)))
         revenues = np.append(0, prices) * rates
         corners = np.empty(revenues.argmax() + 1, dtype=np.int64)
-        corners = corners[: compiled(_corners)(rates, revenues, corners)]
+        corners = corners[: compiled(find_corners)(rates, revenues, corners)]
         return cls(np.append(np.inf, prices)[corners], rates[corners], revenues[corners])
 
     @property
@@ -40,7 +40,7 @@ class Hull:
         return np.diff(self.revenues) / np.diff(self.rates)
 
 
-def _corners(x: Floats, y: Floats, corners: Ints) -> int:
+def find_corners(x: Floats, y: Floats, corners: Ints) -> int:
     """The monotone chain over the first len(corners) points. Returns how many corners it found."""
     corners[0], count = 0, 1
     for c in range(1, len(corners)):

@@ -108,4 +108,4 @@ def fixed_price_curve(setting: Setting, price: float) -> Floats:
         so_far = (count - before_stretch).clip(0, season.buyers)
         buyers = np.bincount(season.regimes, so_far).astype(np.float64)
         sales.append(expected_sales(setting.info.inventory, buyers, rates, season.poisson)[0])
-    return price * np.array(sales)
+    return np.asarray(price * np.array(sales))
