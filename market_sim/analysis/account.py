@@ -1,5 +1,7 @@
 """What a logged season came to: over time, at each price, and against one price for everybody."""
 
+import itertools
+
 import attrs
 import numpy as np
 
@@ -7,7 +9,7 @@ from market_sim._arrays import Floats, Ints
 from market_sim.analysis.audit import Audited
 from market_sim.analysis.logged_setting import LoggedSetting
 from market_sim.demand.setting import checkpoints
-from market_sim.events.spool import CANCELLATION, LEDGER_EVENTS, SALE, Spool, Tables
+from market_sim.events.spool import CANCELLATION, EVENTS, SALE, Spool, Tables
 
 MAX_PRICE_ROWS = 1000
 """With more distinct prices than this, the table of prices has `BANDS` rows of equal width."""
@@ -78,7 +80,7 @@ def price_table(tables: Tables) -> Columns:
 
 @attrs.frozen
 class Takings:
-    """Sums over the ledger."""
+    """Sums over the whole season."""
 
     welfare: float
     """The values of the buyers who kept an item."""
@@ -88,14 +90,15 @@ class Takings:
     """How often each event of a market feature happened."""
 
     @classmethod
-    def of(cls, ledger: Spool) -> "Takings":
-        """Read the ledger once."""
-        welfare, fees, counts = 0.0, 0.0, np.zeros(len(LEDGER_EVENTS), dtype=np.int64)
-        for rows in ledger:
+    def of(cls, tables: Tables) -> "Takings":
+        """Read the tables once."""
+        welfare, fees, counts = 0.0, 0.0, np.zeros(len(EVENTS), dtype=np.int64)
+        for rows in tables.ledger:
             welfare += float(np.nansum(rows["value"] * _items(rows)))
             fees += float((rows["price"] + rows["paid"])[rows["event"] == CANCELLATION].sum())
+        for rows in itertools.chain(tables.ledger, tables.delays):
             counts += np.bincount(rows["event"].astype(np.int64), minlength=len(counts))
-        events = dict(zip(LEDGER_EVENTS, counts.tolist(), strict=True))
+        events = dict(zip(EVENTS, counts.tolist(), strict=True))
         return cls(welfare, fees, {k: n for k, n in events.items() if n and k != "sale"})
 
 

@@ -36,9 +36,9 @@ class Books:
     __slots__ = (  # with this many attributes, Python is otherwise much slower to reach them
         "_arrived", "_buyers", "_forecasts", "_hints", "_latest", "_listed", "_max_price",
         "_max_value", "_offers", "_plain_length", "_regimes", "_regular", "accepted", "after_sale",
-        "answered", "asked", "between", "buyer", "dues", "emptied", "finished", "header",
-        "horizon", "inventory", "ledger", "now", "offered", "price", "revenue", "sold",
-        "sold_out_at", "taker", "takers_value", "value",
+        "answered", "asked", "before_change", "between", "buyer", "delays", "dues", "emptied",
+        "finished", "header", "horizon", "inventory", "ledger", "now", "offered", "price",
+        "revenue", "sold", "sold_out_at", "taker", "takers_value", "value",
     )
     # fmt: on
 
@@ -54,9 +54,11 @@ class Books:
         """The price posted last, and for whom."""
         self.taker, self.takers_value = -1, NONE
         """Who accepted it."""
-        self.ledger = tables.ledger.pending
+        self.ledger, self.delays = tables.ledger.pending, tables.delays.pending
         self.dues: list[Callable[[], Due]] = []
         """For each feature with deadlines, its earliest."""
+        self.before_change: Callable[[float], None] | None = None
+        """(the new price)"""
         self.after_sale: Callable[[int, float, float], None] | None = None
         """(buyer, value, price)"""
         self.horizon = header.horizon or math.inf
@@ -93,8 +95,12 @@ class Books:
     def advance(self, time: float) -> None:
         """Move the clock to an event's time."""
         if time < self.now:
-            raise Fault(f"time goes backwards, from {self.now} to {time}")
+            raise self.backwards(time)
         self.now = time
+
+    def backwards(self, time: float) -> Fault:
+        """The fault of an event that is earlier than the one before."""
+        return Fault(f"time goes backwards, from {self.now} to {time}")
 
     def next_due(self) -> Due:
         """The earliest deadline that the log has yet to meet."""
@@ -116,7 +122,7 @@ class Books:
         if buyer != self.buyer + 1:
             raise mismatch(event, buyer=self.buyer + 1)
         if time < self.now:
-            self.advance(time)
+            raise self.backwards(time)
         if time > self._latest or (self._regular and time != self._arrived + 1.0):
             raise self._untimely(time, buyer)
         if value < 0.0 or value > self._max_value:
@@ -167,6 +173,8 @@ class Books:
         if price != self.price:
             if self._listed or price < 0.0 or price > self._max_price:
                 self.check_price(price)
+            if self.before_change:
+                self.before_change(price)
             self.price = price
         self.offered = buyer
         if self.value < price:

@@ -11,7 +11,7 @@ import numpy as np
 
 from market_sim.analysis.replay_result import Replay
 from market_sim.errors import InputError
-from market_sim.events.spool import LEDGER_EVENTS, Tables
+from market_sim.events.spool import EVENTS, Tables
 from market_sim.tables.writing import TableWriter, table_writer
 
 _TABLES: dict[str, dict[str, type]] = {
@@ -47,6 +47,7 @@ _TABLES: dict[str, dict[str, type]] = {
         **dict.fromkeys(["value", "price", "paid"], float),
         "inventory": int,
     },
+    "delays": {"time": float, "event": str, "buyer": int},
 }
 """Each table also starts with `log`, the log's path."""
 
@@ -110,11 +111,12 @@ def _chunks(replay: Replay, tables: Tables) -> Iterator[tuple[str, Mapping[str, 
     yield from [("summary", summary), ("timeline", replay.timeline), ("prices", replay.prices)]
     for key, parts in replay._parts.items():
         yield "regret", {"benchmark": key, "part": list(parts), "amount": list(parts.values())}
-    first, names = 0, np.array(LEDGER_EVENTS, dtype=object)
+    first, names = 0, np.array(EVENTS, dtype=object)
     for block in tables.buyers:
         yield "buyers", {**block, "buyer": first + np.arange(len(block["time"]))}
         first += len(block["time"])
     for block in tables.offers:
         yield "offers", block
-    for block in tables.ledger:
-        yield "ledger", {**block, "event": names[block["event"].astype(np.int64)]}
+    for name, table in (("ledger", tables.ledger), ("delays", tables.delays)):
+        for block in table:
+            yield name, {**block, "event": names[block["event"].astype(np.int64)]}

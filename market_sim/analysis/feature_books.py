@@ -13,7 +13,7 @@ from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE
 from market_sim.market import Cancellations, Holds, Limits, Patience, Restock
 
-Open = OrderedDict[int, tuple[float, float, float]]
+Open = dict[int, tuple[float, float, float]]
 """(deadline, value, price) by buyer, earliest deadline first."""
 
 
@@ -34,7 +34,7 @@ def install_features(books: Books) -> None:
 
 def _watched(books: Books, what: str) -> Open:
     """Entries that the log must close by their deadlines."""
-    entries: Open = OrderedDict()
+    entries: Open = {}
 
     def due() -> Due:
         for buyer, (deadline, _, _) in entries.items():
@@ -50,8 +50,9 @@ def _close(books: Books, entries: Open, event: Event, lack: str) -> tuple[float,
     time, buyer = event["time"], event["buyer"]
     if type(time) is not float or type(buyer) is not int:
         check_fields(event)
-    if time != books.now:
-        books.advance(time)
+    if time < books.now:
+        raise books.backwards(time)
+    books.now = time
     entry = entries.get(buyer)
     if entry is None or entry[0] < time:
         raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
@@ -98,7 +99,7 @@ def _holds(books: Books, holds: Holds) -> None:
 
 
 def _cancellations(books: Books, cancellations: Cancellations) -> None:
-    recent: Open = OrderedDict()
+    recent: OrderedDict[int, tuple[float, float, float]] = OrderedDict()
     lack = "has no sale that can still be cancelled"
 
     def remember(buyer: int, value: float, price: float) -> None:
@@ -135,7 +136,7 @@ def _patience(books: Books, patience: Patience) -> None:
         if buyer == books.offered and books.value >= books.price:
             raise Fault(f"buyer {buyer} has accepted a price, and so does not wait")
         waiting[buyer] = deadline, books.value, NONE
-        books.ledger += (time, spool.WAITING, buyer, books.value, NONE, 0.0, books.inventory)
+        books.delays += (time, spool.WAITING, buyer)
         return books.between
 
     def served(event: Event) -> State:
@@ -153,10 +154,10 @@ def _patience(books: Books, patience: Patience) -> None:
         return books.accept(event["buyer"], value)
 
     def gave_up(event: Event) -> State:
-        deadline, value, _ = _close(books, waiting, event, "is not waiting")
+        deadline = _close(books, waiting, event, "is not waiting")[0]
         if books.now != deadline:
             raise mismatch(event, time=deadline)
-        books.ledger += (deadline, spool.GAVE_UP, event["buyer"], value, NONE, 0.0, books.inventory)
+        books.delays += (deadline, spool.GAVE_UP, event["buyer"])
         return books.between
 
     books.asked["waiting"] = books.answered["waiting"] = starts_waiting
@@ -196,15 +197,11 @@ def _limits(books: Books, limits: Limits) -> None:
             return "min_interval"
         return "markdowns_only" if limits.markdowns_only and price > posted else None
 
-    def offer(event: Event) -> State:
+    def change(price: float) -> None:
         nonlocal changed
-        posted, state = books.price, books.offer(event)
-        if books.price != posted:
-            if limit := broken(posted, books.price):
-                change = f"the change of price from {posted} to {books.price}"
-                raise Fault(f"{change} breaks market.limits.{limit}")
-            changed = books.now
-        return state
+        if limit := broken(books.price, price):
+            raise Fault(f"the change from {books.price} to {price} breaks market.limits.{limit}")
+        changed = books.now
 
     def limited(event: Event) -> State:
         time, buyer, wanted, price = event["time"], event["buyer"], event["wanted"], event["price"]
@@ -215,15 +212,7 @@ def _limits(books: Books, limits: Limits) -> None:
         books.check_price(wanted)
         if wanted == price or not broken(price, wanted):
             raise Fault(f"no limit stands in the way of the price {wanted}")
-        books.ledger += (
-            time,
-            spool.PRICE_LIMITED,
-            buyer,
-            books.value,
-            wanted,
-            0.0,
-            books.inventory,
-        )
+        books.delays += (time, spool.PRICE_LIMITED, buyer)
         return held_back
 
     def old_price(event: Event) -> State:
@@ -232,4 +221,5 @@ def _limits(books: Books, limits: Limits) -> None:
         return books.offer(event)
 
     held_back: State = {"offer": old_price}
-    books.asked.update(offer=offer, price_limited=limited)
+    books.before_change = change
+    books.asked["price_limited"] = limited

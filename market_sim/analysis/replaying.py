@@ -111,7 +111,7 @@ class _Replayer:
         if not log.complete:
             note = "The log is incomplete: figures are those so far, and there is no regret."
             exact = attrs.evolve(exact, notes=(note, *exact.notes))
-        yardsticks, takings = Yardsticks.of(log, setting, exact), Takings.of(tables.ledger)
+        yardsticks, takings = Yardsticks.of(log, setting, exact), Takings.of(tables)
         columns, results = _timeline(log, setting, yardsticks), None
         if strategies:
             paths = self._export.log_paths(len(strategies)) if self._export and log.complete else []

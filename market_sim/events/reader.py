@@ -20,7 +20,7 @@ from market_sim.events.writer import FORMAT
 
 MAX_LINE = 2**26
 """In bytes. Only the first line is ever long."""
-_CHUNK = 2**15
+_CHUNK = 2**16
 """Small enough that a batch's events stay in the processor's cache."""
 _SUFFIXES = (".jsonl", ".jsonl.gz")
 _ENCODINGS = {
@@ -49,20 +49,27 @@ class LogReader:
         self.truncated = False
         """Whether a gzip file stops before its end mark."""
         self._texts = self._read()
-        opening = next((text for text in self._texts if text.strip()), b"").lstrip()
-        first, _, rest = opening.partition(b"\n")
-        self._texts = itertools.chain([rest], self._texts)
-        self._read_up_to = self.lines - opening.count(b"\n")
-        self.header = self._header(first, rest)
+        self.header = self._header(*self._opening())
 
     def __iter__(self) -> Iterator[tuple[int, list[Any]]]:
         for text in self._texts:
-            first, self._read_up_to = self._read_up_to + 1, self.lines
-            events = _parsed(b"[%b]" % text.replace(b"\n", b",\n"))  # faster than line by line
-            if isinstance(events, list) and len(events) == self.lines - first + 1:
+            listed = text.replace(b"\n", b",\n")  # one list is parsed faster than its lines
+            first, count = self.lines + 1, len(listed) - len(text) + 1
+            self.lines += count
+            if isinstance(events := _parsed(b"[%b]" % listed), list) and len(events) == count:
                 yield first, events
             else:
                 yield from self._one_by_one(first, text)
+
+    def _opening(self) -> tuple[bytes, bytes]:
+        """Take the first line that is not blank. Also gives some of what follows it."""
+        for text in self._texts:
+            first, feed, rest = (opening := text.lstrip()).partition(b"\n")
+            self.lines += text.count(b"\n", 0, len(text) - len(opening)) + 1
+            if first:
+                self._texts = itertools.chain([rest] if feed else [], self._texts)
+                return first, rest[:200]
+        return b"", b""
 
     def _one_by_one(self, first: int, text: bytes) -> Iterator[tuple[int, list[Any]]]:
         for number, line in enumerate(text.split(b"\n"), first):
@@ -86,16 +93,16 @@ class LogReader:
     def _header(self, first: bytes, rest: bytes) -> Header:
         if not first:
             raise EmptyLog(f"{self.path} has no whole line, so there is nothing to replay")
-        event, line = _parsed(first), self._read_up_to
+        event, line = _parsed(first), self.lines
         if not isinstance(event, dict) or event.get("event") != "run_started":
-            if re.search(rb'"(run_started|arrival)"', first + rest[:200]):
-                raise self.damage(line, "a log must start with a whole run_started event")
+            if re.search(rb'"(run_started|arrival)"', first + rest):
+                raise self.damage(line, "a log must start with a run_started event in valid JSON")
             mend = "give a .jsonl file from a run folder (for a table of offers, use fit)"
             raise InputError(f"{self.path} is not an event log; {mend}")
         if isinstance(version := event.get("format"), int | float) and version > FORMAT:
             problem = f"{self.path} is in log format {version}, which is newer than format {FORMAT}"
             raise InputError(f"{problem}; upgrade market-sim to read it")
-        if type(version) is not int or version < 1:
+        if isinstance(version, bool) or version != FORMAT:
             raise self.damage(line, f"format must be {FORMAT}, not {quoted(version)}")
         try:
             return Header.of(event)
@@ -108,7 +115,6 @@ class LogReader:
         for chunk in _with_line_feeds(_as_utf8(self._chunks())):
             lines, feed, tail = chunk.rpartition(b"\n")
             if feed:
-                self.lines += lines.count(feed) + 1
                 yield b"".join([rest, lines])
                 rest.clear()
             rest += tail
@@ -120,7 +126,6 @@ class LogReader:
         opens_as_event = self.lines or rest.startswith(b"{")
         self.torn = bool(rest.strip() and opens_as_event and _parsed(bytes(rest)) is None)
         if rest.strip() and not self.torn:
-            self.lines += 1
             yield bytes(rest)
 
     def _chunks(self) -> Iterator[bytes]:

@@ -50,6 +50,13 @@ def check_fields(event: Any) -> None:
     for key, kind in {"time": float, **FIELDS[name], **given}.items():
         if key not in event:
             raise Fault(f"this {name} has no {key}")
-        if type(event[key]) not in (kind, int if kind is float else kind):
+        if not _is(event[key], kind):
             shown = "null" if event[key] is None else quoted(event[key])
             raise Fault(f"{key} must be {_WORDS[kind]}, not {shown}")
+
+
+def _is(value: Any, kind: type) -> bool:
+    """JSON has one type of number, so 3 and 3.0 are the same."""
+    if kind is bool:
+        return type(value) is bool
+    return type(value) in (int, float) and (kind is float or value % 1 == 0)

@@ -15,10 +15,10 @@ from market_sim.events.schema import FEATURE_OF
 
 NONE = math.nan
 """In a column that does not apply to a row."""
-LEDGER_EVENTS = ("sale", *FEATURE_OF)
-"""The ledger's `event` column holds places in this list."""
+EVENTS = ("sale", *FEATURE_OF)
+"""An `event` column holds places in this list."""
 SALE, HOLD, HOLD_ABANDONED, WAITING, GAVE_UP, RESTOCK, CANCELLATION, PRICE_LIMITED = map(
-    float, range(len(LEDGER_EVENTS))
+    float, range(len(EVENTS))
 )
 _ROWS = 2**15
 
@@ -59,11 +59,13 @@ class Tables:
     """What the seller or an oracle was told of each buyer. Empty if the log gives none."""
     offers: Spool
     ledger: Spool
-    """Sales, and the events of market features. `paid` is the money that the seller took in."""
+    """Whatever moves stock or money. `paid` is what the seller took in."""
+    delays: Spool
+    """The other events of market features: waits, and prices held back."""
 
     def flush(self) -> None:
         """Flush every table."""
-        for spool in (self.buyers, self.hints, self.offers, self.ledger):
+        for spool in (self.buyers, self.hints, self.offers, self.ledger, self.delays):
             spool.flush()
 
 
@@ -71,10 +73,11 @@ class Tables:
 def open_tables() -> Iterator[Tables]:
     """Empty tables, which are gone afterwards."""
     new = tempfile.TemporaryFile
-    with new() as buyers, new() as hints, new() as offers, new() as ledger:
+    with new() as buyers, new() as hints, new() as offers, new() as ledger, new() as delays:
         yield Tables(
             Spool(buyers, "time", "value"),
             Spool(hints, "buyers_left", "regime"),
             Spool(offers, "time", "buyer", "price", "accepted"),
             Spool(ledger, "time", "event", "buyer", "value", "price", "paid", "inventory"),
+            Spool(delays, "time", "event", "buyer"),
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support import arrival_processes, demands, only, played
 
@@ -44,7 +44,6 @@ class Erratic:
         pass
 
 
-@settings(max_examples=60)
 @given(markets, demands, arrival_processes, st.integers(0, 99))
 def test_any_log_passes_and_agrees_with_the_engine(market, demand, arrivals, seed):
     scenario = ms.Scenario(market, demand, [Erratic], arrivals=arrivals, seed=seed)

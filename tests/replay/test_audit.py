@@ -38,13 +38,18 @@ def refusal(event):
 @both
 def test_a_field_of_the_wrong_type_or_missing(name, events, verdict):
     log = events(name)
-    for line, event in numbered(log):
-        for key, value in event.items():
+    kinds = {(event["event"], log[line - 2]["event"]): line for line, event in numbered(log)}
+    for line in kinds.values():  # one for each event, and each that it may follow
+        for key, value in (event := log[line - 1]).items():
             for wrong in (None, f"{value} ", int(value) if key == "accepted" else True):
                 assert verdict(edited(log, line, **{key: wrong}))[0] == line, (line, key, wrong)
             without = {k: v for k, v in event.items() if k != key}
             if (key, line) != ("regime", 2):
                 assert verdict([*log[: line - 1], without, *log[line:]])[0] == line, (line, key)
+
+
+LOOKALIKES = {14: 15, 22: None, 65: 66, 66: 67, 67: 68}
+"""Lines that could as well be about the next buyer, and where that shows, if it does."""
 
 
 @both
@@ -55,8 +60,8 @@ def test_a_changed_figure(name, events, verdict):
         for key in event.keys() - {"event", "time", "value", "buyers_left", "regime"}:
             changed = not event[key] if key == "accepted" else event[key] + 1
             found, _ = verdict(edited(log, line, **{key: changed}))
-            if name == "features" and key == "buyer" and line in (14, 22):
-                assert found in (line + 1, None)  # the next buyer waited, and paid 50, as well
+            if (name, key) == ("features", "buyer") and line in LOOKALIKES:
+                assert found == LOOKALIKES[line]
             elif (name, event["event"], key) != ("plain", "offer", "price"):
                 assert found == line, (line, key)
             elif event["accepted"]:

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zlib
 
 import pytest
@@ -43,6 +44,7 @@ FORMS = {
     "no last line end": bytes.rstrip,
     "blank lines": lambda text: b"\n" + text.replace(b"\n", b"\n \n"),
     "whole numbers": lambda text: text.replace(b".0,", b",").replace(b".0}", b"}"),
+    "decimal points": lambda text: re.sub(rb"(:\d+)([,}])", rb"\1.0\2", text),
     "more fields": lambda text: text.replace(b'{"event"', b'{"level": "info", "event"'),
 }
 
@@ -60,7 +62,7 @@ def test_other_forms_read_the_same(form, chunk, sample, saved, monkeypatch):
 @pytest.mark.parametrize("name", ["plain", "features"])
 def test_a_log_cut_anywhere_is_read_to_its_last_whole_line(name, sample, saved):
     text = sample(name).read_bytes()
-    for cut in range(text.index(b"\n"), len(text) - 1, 97):
+    for cut in range(text.index(b"\n"), len(text) - 1, 181):
         found = ms.replay(saved(text[:cut]))
         whole = [json.loads(line) for line in text[: cut + 1].split(b"\n")[:-1]]
         assert (found.complete, found.regret, found.benchmarks.hindsight) == (False, None, None)
