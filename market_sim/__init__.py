@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from market_sim.report.fit_plot import plot_fit
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
+    from market_sim.strategies.checker import check_strategy
 
 __all__ = [
     "AuditError",
@@ -68,6 +69,7 @@ __all__ = [
     "State",
     "StrategyError",
     "__version__",
+    "check_strategy",
     "compute_benchmarks",
     "demand",
     "demand_facts",
@@ -101,6 +103,7 @@ _HOMES = {
     "report.fit_plot": "plot_fit",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
+    "strategies.checker": "check_strategy",
 }
 
 if not TYPE_CHECKING:
