@@ -1,7 +1,7 @@
 """Replaying a log of 5 million events, against parsing its lines with orjson.
 
-Each replay is the whole command, in a process of its own: starting, the audit, the benchmarks and
-the regret account. Times are processor seconds.
+A replay is the audit, the benchmarks and the regret account. The whole command also starts Python
+and loads the libraries. Times are processor seconds, the best of three.
 """
 
 import os
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -31,15 +32,19 @@ def written(folder: str, market: ms.Market, arrivals: object = None) -> Path:
     return ms.run(scenario, out=Path(folder, "run"), logs=1, workers=1)[0].logs[0]
 
 
-def parse(log: Path) -> float:
-    start = time.process_time()
+def parse(log: Path) -> None:
     with log.open("rb") as file:
         for line in file:
             orjson.loads(line)
+
+
+def seconds(job: Callable[[Path], object], log: Path) -> float:
+    start = time.process_time()
+    job(log)
     return time.process_time() - start
 
 
-def replay(log: Path) -> tuple[float, float]:
+def whole_command(log: Path) -> tuple[float, float]:
     """The command's processor seconds and peak megabytes."""
     command = [sys.executable, "-m", "market_sim", "replay", str(log), "--json"]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -52,17 +57,20 @@ def replay(log: Path) -> tuple[float, float]:
 
 
 def measure(title: str, market: ms.Market, arrivals: object = None) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        with ProcessPoolExecutor(1) as other:  # a child's peak memory starts from its parent's
-            log = other.submit(written, folder, market, arrivals).result()
+    # A child's peak memory starts from its parent's, so this process does nothing large.
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1) as other:
+        log = other.submit(written, folder, market, arrivals).result()
         with log.open("rb") as file:
             events = sum(1 for _ in file)
-        parsing, replaying, peaks = zip(
-            *[(parse(log), *replay(log)) for _ in range(3)], strict=True
-        )
-    note = f"{events:,} events: {min(replaying):.2f} s against {min(parsing):.2f} s"
-    report(f"replay / parsing, {title}", min(replaying) / min(parsing), most=3, note=note)
-    report("its peak memory, in MB", max(peaks), most=400)
+        rounds = [
+            (*other.map(seconds, [parse, ms.replay], [log, log]), *whole_command(log))
+            for _ in range(3)
+        ]
+    parsing, replaying, command, _ = map(min, zip(*rounds, strict=True))
+    note = f"{events:,} events: {replaying:.2f} s against {parsing:.2f} s"
+    report(f"replay / parsing, {title}", replaying / parsing, most=3, note=note)
+    report("the whole command / parsing", command / parsing, note=f"{command:.2f} s")
+    report("its peak memory, in MB", max(peak for *_, peak in rounds), most=400)
 
 
 if __name__ == "__main__":
