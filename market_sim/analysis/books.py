@@ -35,7 +35,8 @@ class Books:
     # fmt: off
     __slots__ = (  # with this many attributes, Python is otherwise much slower to reach them
         "_arrived", "_buyers", "_forecasts", "_hints", "_latest", "_listed", "_max_price",
-        "_max_value", "_offers", "_plain_length", "_regimes", "_regular", "accepted", "after_sale",
+        "_max_value", "_offers", "_plain_length", "_regimes", "_regular", "_tables", "accepted",
+        "after_sale",
         "answered", "asked", "before_change", "between", "buyer", "delays", "dues", "emptied",
         "finished", "header", "horizon", "inventory", "ledger", "now", "offered", "price",
         "revenue", "sold", "sold_out_at", "taker", "takers_value", "value",
@@ -64,7 +65,7 @@ class Books:
         self.horizon = header.horizon or math.inf
 
         self._buyers, self._hints = tables.buyers.pending, tables.hints.pending
-        self._offers = tables.offers.pending
+        self._offers, self._tables = tables.offers.pending, tables
         self._max_price, self._listed = header.max_price, frozenset(market.prices or ())
         self._max_value = header.max_price if header.native else math.inf
         counted = header.native and header.arrivals is None
@@ -247,4 +248,6 @@ class Books:
         slack = 1e-9 * abs(self.revenue)  # other tools may add up in another order
         if event["sold"] != self.sold or abs(event["revenue"] - self.revenue) > slack:
             raise mismatch(event, sold=self.sold, revenue=self.revenue)
+        if event.get("offers", offers := len(self._tables.offers)) != offers:
+            raise mismatch(event, offers=offers)
         return self.finished

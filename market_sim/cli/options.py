@@ -32,7 +32,7 @@ Strategies = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The table's decimal mark: . or ,")]
-Delimiter = Annotated[str | None, Option(metavar="MARK", help="What parts its columns, or tab.")]
+Delimiter = Annotated[str | None, Option(metavar="MARK", help="The mark between columns, or tab.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Its encoding, such as cp1252.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")]
 HeaderRow = Annotated[int | None, Option(metavar="N", help="The line of column names; 0 for none.")]

@@ -63,18 +63,18 @@ def show_json(data: Any) -> None:
 @contextlib.contextmanager
 def working(task: str) -> Iterator[Callable[[float], None]]:
     """Around a library call: what users' code prints goes to stderr, and the function yielded takes
-    the share of the work that is done. After a second that is shown: on a terminal as a bar, and
-    elsewhere as a line every ten seconds."""
-    due, bar = time.monotonic() + 1, None
+    the share of the work that is done. On a terminal that is shown as a bar after a second, and
+    elsewhere as a line every five seconds."""
+    due, bar = time.monotonic() + (1 if sys.stderr.isatty() else 5), None
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))
 
         def advance(share: float) -> None:
             nonlocal due, bar
-            if time.monotonic() < due:
+            if time.monotonic() < due or (share == 1 and bar is None):
                 return
             if not sys.stderr.isatty():
-                due = time.monotonic() + 10
+                due = time.monotonic() + 5
                 say(f"{task}: {share:.0%}")
                 return
             from rich.console import Console

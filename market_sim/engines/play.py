@@ -11,7 +11,7 @@ from market_sim._kinds import plain
 from market_sim._streams import Purpose, stream_keys
 from market_sim.demand.setting import Block, Setting
 from market_sim.engines.compiled import CompiledRun
-from market_sim.engines.outcome import Outcome
+from market_sim.engines.outcome import OFFERS, Outcome
 from market_sim.engines.simulation import open_shop
 from market_sim.errors import InputError
 from market_sim.events.writer import EventLog, open_log
@@ -130,4 +130,5 @@ def _play_simpy(
 
 def _finish(log: EventLog | None, setting: Setting, outcome: Outcome, time: float) -> None:
     if log:
-        log.run_finished(time, int(outcome.sold(setting.info)[0]), float(outcome.revenue[0]))
+        sold, offers = outcome.sold(setting.info)[0], outcome.totals[0, -1, OFFERS]
+        log.run_finished(time, int(sold), float(outcome.revenue[0]), int(offers))

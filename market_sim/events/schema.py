@@ -21,7 +21,10 @@ FIELDS: dict[str, dict[str, type]] = {
     "run_finished": {"sold": int, "revenue": float},
 }
 """Each event also has `event` and `time`."""
-OPTIONAL_FIELDS: dict[str, dict[str, type]] = {"arrival": {"buyers_left": float, "regime": int}}
+OPTIONAL_FIELDS: dict[str, dict[str, type]] = {
+    "arrival": {"buyers_left": float, "regime": int},
+    "run_finished": {"offers": int},
+}
 FEATURE_OF = {
     "hold": "holds",
     "hold_abandoned": "holds",

@@ -38,7 +38,7 @@ class Spool:
         self.pending.clear()
 
     def __len__(self) -> int:
-        return self._rows
+        return self._rows + len(self.pending) // len(self._columns)
 
     def __iter__(self) -> Iterator[dict[str, Floats]]:
         """Blocks of rows, never empty, by column."""

@@ -58,9 +58,10 @@ class EventLog(structlog.BoundLoggerBase):
         """An event of a market feature."""
         self._emit({"event": event, "time": time, **fields})
 
-    def run_finished(self, time: float, sold: int, revenue: float) -> None:
-        """The totals, net of cancellations."""
-        self._emit({"event": "run_finished", "time": time, "sold": sold, "revenue": revenue})
+    def run_finished(self, time: float, sold: int, revenue: float, offers: int) -> None:
+        """The totals, net of cancellations. `offers` lets an audit miss no lost refusal."""
+        totals = {"sold": sold, "revenue": revenue, "offers": offers}
+        self._emit({"event": "run_finished", "time": time, **totals})
 
 
 class _Sink:

@@ -95,7 +95,7 @@ def test_a_repeated_line(name, events, verdict):
 
 @both
 def test_a_deleted_line(name, events, verdict):
-    """A seller may make no offer, so a log without one of its refusals is still consistent."""
+    """A seller may make no offer, so only the optional count of offers shows a lost refusal."""
     log = events(name)
     for line, event in enumerate(log[:-1], 1):
         if not (refusal(event) or event["event"] == "price_limited"):
@@ -173,3 +173,11 @@ def test_events_that_break_the_markets_rules(keys, line, words, events, verdict)
     found, message = verdict(edited(log, 1, market={**log[0]["market"], **keys}))
     assert found == line
     assert words in message
+
+
+def test_the_count_of_offers_shows_a_lost_refusal(events, verdict):
+    log = events("plain")
+    log = edited(log, len(log), offers=sum(event["event"] == "offer" for event in log))
+    line = next(line for line, event in numbered(log) if refusal(event))
+    assert verdict(log)[0] is None
+    assert verdict([*log[: line - 1], *log[line:]])[0] == len(log) - 1
