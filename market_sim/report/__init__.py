@@ -26,20 +26,23 @@ __all__ = [
 ]
 
 _HOMES = {
-    "demand_plots": "plot_demand plot_offers",
-    "revenue_plot": "plot_revenue",
-    "files": "write_report",
-    "season_plots": "plot_inventory plot_prices plot_regret",
-    "sweep_plots": "plot_regret_growth plot_shares",
+    "plot_demand": "demand_plots",
+    "plot_inventory": "season_plots",
+    "plot_offers": "demand_plots",
+    "plot_prices": "season_plots",
+    "plot_regret": "season_plots",
+    "plot_regret_growth": "sweep_plots",
+    "plot_revenue": "revenue_plot",
+    "plot_shares": "sweep_plots",
+    "write_report": "files",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        for home, names in _HOMES.items():
-            if name in names.split():
-                return getattr(importlib.import_module(f"{__name__}.{home}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
 
     def __dir__() -> list[str]:
         return __all__

@@ -53,7 +53,7 @@ def frame(
     top = below + height + 30 + LINE * len({line for _, line, _, _ in entries})
     figure = Plot(figsize=(WIDTH / 72, top / 72), dpi=200)
     figure.set_layout_engine("none")
-    points = Affine2D().scale(1 / 72) + figure.dpi_scale_trans
+    points = Affine2D().scale(1 / WIDTH, 1 / top) + figure.transFigure
     write(figure, 2, top - 9, title, transform=points, weight="bold", fontsize=FONT + 1)
     middle = (left + WIDTH - RIGHT) / 2
     write(figure, middle, below - 27, across, transform=points, ha="center", color=GREY)

@@ -83,6 +83,8 @@ def _why_nothing(rows: Sequence[Result]) -> str:
         return "There were no items to sell."
     if not any(row._curves.offers_by_price.any() for row in rows):
         return "No offer was made: no buyer came, or no strategy posted a price."
+    if any("holds" in market or "cancellations" in market for market in markets):
+        return "No buyer paid for an item and kept it."
     best = rows[0].benchmarks
     if not rows[0].cell and best.best_price and best.fixed_price:
         would = f"A price of {wording.price(best.best_price)} would earn {money(best.fixed_price)}"
@@ -150,7 +152,8 @@ def _also_close(gains: Mapping[str, Estimate]) -> str:
     close = [rival for rival, gain in list(gains.items())[1:] if gain.se and (gain.low or 0) <= 0]
     if len(close) > 3:
         close[2:] = [f"{len(close) - 2} others"]
-    return f"Its lead over {' and '.join(close)} could be noise." if close else ""
+    names = " and ".join(filter(None, [", ".join(close[:-1]), *close[-1:]]))
+    return f"Its lead over {names} could be noise." if close else ""
 
 
 def share_meaning(row: Result) -> str:

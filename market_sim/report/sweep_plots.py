@@ -146,7 +146,7 @@ def plot_regret_growth(results: Results, group: int = 0) -> Figure:
     if not any((regret or 0) > 0 for series in drawn for regret in series.regrets):
         return canvas.blank(title, "No regret is above 0, so a logarithmic axis shows nothing.")
     figure, axes = canvas.frame(title, across, key, 220)
-    axes.set(xscale="log", yscale="log")
+    axes.set(xscale="log", yscale="log", ymargin=0.12)
     for series, (_, look) in zip(drawn, key, strict=True):
         _growth(axes, series, look, results[0].replications)
     for axis in (axes.xaxis, axes.yaxis):
