@@ -1,7 +1,5 @@
 """The named distributions of value."""
 
-import functools
-import math
 from collections.abc import Sequence
 from typing import ClassVar
 
@@ -10,6 +8,7 @@ import numpy as np
 
 from market_sim._arrays import Floats
 from market_sim._params import list_of, number, param
+from market_sim.demand.beta_quantile import beta_quantile
 from market_sim.demand.laws import ContinuousLaw, Curve, DiscreteLaw, Law
 from market_sim.demand.values import Distribution
 from market_sim.errors import InputError, warn
@@ -55,34 +54,9 @@ class Beta(Distribution):
         a, b, top = self.a, self.b, market.max_price
         return ContinuousLaw(
             lambda p: betainc(b, a, np.clip((top - p) / top, 0, 1)),
-            lambda u: top * _beta_inverse(a, b)(u),
+            lambda u: top * beta_quantile(a, b)(u),
             top,
         )
-
-
-@functools.lru_cache(maxsize=64)
-def _beta_inverse(a: float, b: float) -> Curve:
-    """The quantile function. Where the density is bounded, a fast one with error below 1e-12."""
-    from scipy.special import betaincinv
-
-    if not 1 <= min(a, b) <= max(a, b) <= 1000 or a == b == 1:
-        return functools.partial(betaincinv, a, b)
-    from scipy.stats.sampling import NumericalInversePolynomial
-
-    mode = (a - 1) / (a + b - 2)
-
-    class Density:
-        def pdf(self, x: float) -> float:
-            rise = (x / mode) if a > 1 else 1.0
-            fall = (1 - x) / (1 - mode) if b > 1 else 1.0
-            power = (a - 1) * math.log(max(rise, 1e-300)) + (b - 1) * math.log(max(fall, 1e-300))
-            return math.exp(power)
-
-    table = NumericalInversePolynomial(
-        Density(), center=a / (a + b), domain=(0, 1), u_resolution=1e-12
-    )
-    inverse: Curve = table.ppf
-    return inverse
 
 
 @attrs.frozen(slots=False)

@@ -4,12 +4,15 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 from scipy import stats
 from support import buyers_of, setting_of
 
 import market_sim as ms
 from market_sim import demand as d
 from market_sim._streams import Purpose, stream_keys, uniforms
+from market_sim.demand.beta_quantile import beta_quantile
 
 
 def values_of(demand, n=100_000, **market):
@@ -66,6 +69,16 @@ def test_distribution(demand, law):
 def test_lumps_and_the_ceiling(demand, chances):
     values = values_of(demand, max_price=2)
     assert [np.mean(values == v) for v in (0, 1, 2)] == pytest.approx(chances, abs=0.006)
+
+
+@given(
+    st.floats(-1.6, 9).map(math.exp) | st.integers(1, 9),
+    st.floats(-1.6, 9).map(math.exp) | st.integers(1, 9),
+)
+@example(7, 2)
+def test_the_fast_beta_quantile(a, b):
+    u = np.array([1e-9, 1e-4, *np.linspace(0.01, 0.99, 37), 1 - 1e-4])
+    assert beta_quantile(a, b)(u) == pytest.approx(stats.beta.ppf(u, a, b), rel=1e-7)
 
 
 def test_value_above_the_ceiling_buys_at_the_ceiling():
