@@ -3,9 +3,9 @@
 The names below are imported on first use, so that the command line starts at once.
 """
 
-import importlib
 from typing import TYPE_CHECKING
 
+from market_sim._lazy import on_first_use
 from market_sim._version import __version__
 
 if TYPE_CHECKING:
@@ -39,7 +39,6 @@ if TYPE_CHECKING:
         Restock,
         State,
     )
-    from market_sim.report.fit_plot import plot_fit
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
     from market_sim.strategies.checker import check_strategy
@@ -76,7 +75,6 @@ __all__ = [
     "fit",
     "load_results",
     "load_scenario",
-    "plot_fit",
     "regret_exponents",
     "replay",
     "replay_folder",
@@ -85,8 +83,8 @@ __all__ = [
     "strategies",
 ]
 
-_SUBPACKAGES = ("demand", "strategies", "report", "gym")
 _HOMES = {
+    **{module: module for module in ("demand", "gym", "report", "strategies")},
     "analysis.benchmarking": "compute_benchmarks demand_facts",
     "analysis.exponent": "RegretExponent regret_exponents",
     "analysis.fit": "Fit fit",
@@ -100,21 +98,13 @@ _HOMES = {
     "experiments.runner": "run",
     "experiments.stored": "load_results",
     "market": "Cancellations Holds Limits Market MarketInfo Patience Restock State",
-    "report.fit_plot": "plot_fit",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
     "strategies.checker": "check_strategy",
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name in _SUBPACKAGES:
-            return importlib.import_module(f"market_sim.{name}")
-        for home, names in _HOMES.items():
-            if name in names.split():
-                return getattr(importlib.import_module(f"market_sim.{home}"), name)
-        raise AttributeError(f"module 'market_sim' has no attribute {name!r}")
+    __getattr__ = on_first_use(__name__, _HOMES)
 
     def __dir__() -> list[str]:
         return __all__

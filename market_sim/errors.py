@@ -68,6 +68,11 @@ def quoted(value: object, limit: int = 60) -> str:
     return text if len(text) <= limit else text[: limit - 3] + "..."
 
 
+def install_line(extra: str) -> str:
+    """How to add an optional part. market-sim itself is installed, so pip fetches only the rest."""
+    return f'pip install "market-sim[{extra}]"'
+
+
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The mend for an unknown word: the nearest known one, or else all of them."""
     names = list(known)

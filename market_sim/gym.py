@@ -14,7 +14,7 @@ from market_sim.demand.clocks import IndependentClock
 from market_sim.demand.setting import Setting
 from market_sim.engines.agents import Shop, blame
 from market_sim.engines.simulation import open_shop
-from market_sim.errors import InputError, RunError, quoted, under
+from market_sim.errors import InputError, RunError, install_line, quoted, under
 from market_sim.market import MarketInfo
 from market_sim.scenario.choosing import chosen_cell
 from market_sim.scenario.files import as_scenario
@@ -25,10 +25,8 @@ from market_sim.strategies.protocol import Plan, Pricer
 try:
     import gymnasium
 except ModuleNotFoundError as missing:
-    _MEND = 'run pip install ".[gym]" in a checkout of market-sim'
-    raise ModuleNotFoundError(
-        f"market_sim.gym needs Gymnasium: {_MEND}", name="gymnasium"
-    ) from missing
+    _PROBLEM = f"market_sim.gym needs Gymnasium: {install_line('gym')}"
+    raise ModuleNotFoundError(_PROBLEM, name="gymnasium") from missing
 
 __all__ = ["MarketEnv"]
 

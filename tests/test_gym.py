@@ -155,5 +155,5 @@ def test_a_sweep_needs_a_cell():
 def test_a_missing_extra_gives_the_install_line(monkeypatch):
     monkeypatch.setitem(sys.modules, "gymnasium", None)
     monkeypatch.delitem(sys.modules, "market_sim.gym")
-    with pytest.raises(ImportError, match=r'pip install "\.\[gym\]"'):
+    with pytest.raises(ImportError, match=r'pip install "market-sim\[gym\]"'):
         importlib.import_module("market_sim.gym")

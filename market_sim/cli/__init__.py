@@ -1,5 +1,7 @@
 """The command line: arguments in, one library call, output out."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -9,6 +11,10 @@ from market_sim.errors import InputError, MarketError
 
 def main() -> None:
     """Run a command. Exit with 0 when done, 2 on bad input, 130 if interrupted, and else 1."""
+    # Importing numba and matplotlib makes many objects and no garbage. Searching them again and
+    # again, and once more on exit, would take a fifth of a short command's time.
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
     try:
         from market_sim.cli import output
         from market_sim.cli.app import app

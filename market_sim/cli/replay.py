@@ -57,7 +57,6 @@ def replay(
 
     output.show(folder_view(replays) if folder else replay_view(replays[0]))
     if not no_report:
-        with home._usable():
-            home._make()
+        home.make()
         print()
         report_into(home.path, replays if folder else replays[0])

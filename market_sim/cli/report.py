@@ -1,6 +1,5 @@
 """`market-sim report`, and the report that other commands write."""
 
-import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,11 +25,4 @@ def report_into(folder: Path, results: "Results | Replay | list[Replay]") -> Non
     """Write the folder's report, and say where it is."""
     from market_sim.report.files import REPORT, write_report
 
-    # The command is about to end. Searching numba's and matplotlib's objects for garbage, while
-    # drawing and again on exit, would cost as much as the report itself.
-    gc.disable()
-    try:
-        print(f"The report is {printable(write_report(results, folder / REPORT))}")
-    finally:
-        gc.freeze()
-        gc.enable()
+    print(f"The report is {printable(write_report(results, folder / REPORT))}")

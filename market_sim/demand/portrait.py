@@ -82,7 +82,7 @@ def _shares_of_laws(setting: Setting) -> Floats:
     if isinstance(clock, IndependentClock):
         ends = clock.buyers_before(np.append(ends[:-1], np.inf))
     weights = np.bincount(values.regimes, np.diff(ends, prepend=0), len(values.laws))
-    return np.asarray(weights / weights.sum())
+    return np.asarray(weights / (weights.sum() or 1))
 
 
 def _visits(demand: Markov, buyers: int) -> Floats:

@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from market_sim._version import __version__
-from market_sim.errors import InputError, RunError, quoted, warn
+from market_sim.errors import InputError, RunError, install_line, quoted, warn
 
 CONNECT_SECONDS = 10
 IDLE_SECONDS = 300
@@ -97,7 +97,7 @@ def _client(scheduler: object) -> Any:
     try:
         import distributed
     except ImportError:
-        mend = "pip install 'market-sim[cluster]'"
+        mend = install_line("cluster")
         raise InputError(f"needs Dask, which is not installed; {mend}", "scheduler") from None
     if isinstance(scheduler, distributed.Client):
         if scheduler.status != "running" or scheduler.asynchronous:

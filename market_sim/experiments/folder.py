@@ -62,8 +62,8 @@ class RunFolder:
         import filelock
 
         with contextlib.ExitStack() as stack:
+            self.make()
             with self._usable():
-                self._make()
                 try:
                     stack.enter_context(filelock.FileLock(self.path / _LOCK, blocking=False))
                 except filelock.Timeout:
@@ -76,6 +76,11 @@ class RunFolder:
                 check_same_run(self.path, manifest)
             self.begun = True
             yield
+
+    def make(self) -> None:
+        """Create the folder, empty."""
+        with self._usable():
+            self._make()
 
     def _make(self) -> None:
         self.path.mkdir(parents=True, exist_ok=True)

@@ -3,18 +3,21 @@
 The names below are imported on first use, so that output to a terminal does not load matplotlib.
 """
 
-import importlib
 from typing import TYPE_CHECKING
+
+from market_sim._lazy import on_first_use
 
 if TYPE_CHECKING:
     from market_sim.report.demand_plots import plot_demand, plot_offers
     from market_sim.report.files import write_report
+    from market_sim.report.fit_plot import plot_fit
     from market_sim.report.revenue_plot import plot_revenue
     from market_sim.report.season_plots import plot_inventory, plot_prices, plot_regret
     from market_sim.report.sweep_plots import plot_regret_growth, plot_shares
 
 __all__ = [
     "plot_demand",
+    "plot_fit",
     "plot_inventory",
     "plot_offers",
     "plot_prices",
@@ -26,23 +29,16 @@ __all__ = [
 ]
 
 _HOMES = {
-    "plot_demand": "demand_plots",
-    "plot_inventory": "season_plots",
-    "plot_offers": "demand_plots",
-    "plot_prices": "season_plots",
-    "plot_regret": "season_plots",
-    "plot_regret_growth": "sweep_plots",
-    "plot_revenue": "revenue_plot",
-    "plot_shares": "sweep_plots",
-    "write_report": "files",
+    "demand_plots": "plot_demand plot_offers",
+    "files": "write_report",
+    "fit_plot": "plot_fit",
+    "revenue_plot": "plot_revenue",
+    "season_plots": "plot_inventory plot_prices plot_regret",
+    "sweep_plots": "plot_regret_growth plot_shares",
 }
 
 if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    __getattr__ = on_first_use(__name__, _HOMES)
 
     def __dir__() -> list[str]:
         return __all__

@@ -130,7 +130,7 @@ def _others(replay: Replay) -> Table | None:
         (
             label,
             money(row.revenue, like),
-            "" if row is replay else _signed(row.revenue - replay.revenue, like),
+            "" if row is replay else wording.signed(row.revenue - replay.revenue, like),
             money(row.regret, like),
             f"{row.sold:,.0f}",
         )
@@ -141,10 +141,6 @@ def _others(replay: Replay) -> Table | None:
     found = table(["on the same buyers", "revenue", "gain", "regret", "sold"], rows, "lrrrr")
     found.caption, found.caption_justify = text("This is one season: a gain may be luck."), "left"
     return found
-
-
-def _signed(amount: float, like: float | None) -> str:
-    return ("+" if amount > 0 else "") + money(amount, like)
 
 
 def folder_view(replays: Sequence[Replay]) -> Group:
@@ -169,7 +165,7 @@ def folder_view(replays: Sequence[Replay]) -> Group:
         heading = text(wording.setting_line(first._setting), "bold")
         parts += ["", heading, table(headers, rows, "lrrrrr")]
         gains = [
-            (label, row["strategy"], _signed(gain["mean"], like), money(gain["se"], like))
+            (label, row["strategy"], wording.signed(gain["mean"], like), money(gain["se"], like))
             for row in means
             for label, gain in row["gains"].items()
         ]

@@ -12,6 +12,7 @@ from market_sim.analysis.results import Result, Results
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import printable
 from market_sim.report import wording
+from market_sim.report.findings import standings
 from market_sim.report.wording import money, percent
 from market_sim.scenario.sweep import cell_title
 
@@ -61,12 +62,15 @@ def _strategies(rows: Sequence[Result]) -> Table:
 
     def line(row: Result) -> list[str]:
         interval = " to ".join(money(end, like) for end in row.revenue_interval or [None])
-        label = row.strategy + ("*" if row.oracle else "")
         figures = percent(row.share), money(row.regret, like), f"{row.sold:,.1f}"
-        return [label, money(row.revenue, like), interval, *figures]
+        return [_label(row), money(row.revenue, like), interval, *figures]
 
     headers = ["strategy", "revenue", "95% interval", "share", "regret", "sold"]
     return table(headers, map(line, rows), "lrrrrr")
+
+
+def _label(row: Result) -> str:
+    return row.strategy + ("*" if row.oracle else "")
 
 
 def _key(rows: Sequence[Result]) -> str:
@@ -76,16 +80,16 @@ def _key(rows: Sequence[Result]) -> str:
 
 
 def _sweep(results: Results) -> Iterator[RenderableType]:
-    shares: dict[str, list[float]] = {}
     for rows in results._cells:
         benchmarks = rows[0].benchmarks
         against = benchmarks.regret_against
         yield from ("", text(cell_title(rows[0].cell), "bold"), _strategies(rows))
         yield text(f"{against} benchmark: {money(benchmarks.to_dict()[against])}", "dim")
-        for row in rows:
-            if row.share is not None:
-                shares.setdefault(row.strategy + ("*" if row.oracle else ""), []).append(row.share)
-    summary = [(k, len(s), percent(sum(s) / len(s)), percent(min(s))) for k, s in shares.items()]
+    summary = [
+        (_label(found.rows[0]), len(found.rows), percent(mean.mean), percent(found.rows[0].share))
+        for found in standings(results)
+        if (mean := found.mean_share)
+    ]
     yield from ("", table(["strategy", "cells", "mean share", "worst share"], summary, "lrrr"))
     yield from ("", text(_key(list(results))))
     if fits := [fit for fit in regret_exponents(results) if len(fit.sizes) >= MIN_SIZES]:

@@ -19,7 +19,7 @@ def money(amount: float | None, like: float | None = None) -> str:
     return f"{amount:z,.{min(decimals, 15) if size < 1e6 else 0}f}"
 
 
-def signed(amount: float, like: float) -> str:
+def signed(amount: float, like: float | None) -> str:
     """A difference in money, with its sign unless it rounds to 0."""
     size = money(abs(amount), like)
     return size if size == money(0, like) else ("+" if amount > 0 else "\N{MINUS SIGN}") + size

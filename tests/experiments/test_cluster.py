@@ -119,6 +119,6 @@ def test_a_scheduler_that_is_not_there(project, tmp_path, monkeypatch):
             with pytest.raises(InputError, match=r"scheduler: (cannot connect|must be an address)"):
                 run(project.file, out=tmp_path / "run", scheduler=wrong)
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install 'market-sim\[cluster\]'"):
+    with pytest.raises(InputError, match=r'pip install "market-sim\[cluster\]"'):
         run(project.file, out=tmp_path / "run", scheduler="tcp://127.0.0.1:1")
     assert not (tmp_path / "run").exists()

@@ -152,7 +152,7 @@ def test_the_plot_keeps_every_step_of_the_estimate():
     rng = np.random.default_rng(4)
     prices = rng.uniform(0, 1, 500)
     found = ms.fit(prices=prices, accepted=rng.uniform(0, 1, 500) >= prices)
-    (axes,) = ms.plot_fit(found).axes
+    (axes,) = ms.report.plot_fit(found).axes
     x, y = next(line for line in axes.lines if line.get_label() == "estimate").get_data()
     assert y[x.searchsorted(found.prices[1:])] == pytest.approx(found.sales_rate[1:])
 
