@@ -6,25 +6,26 @@ from market_sim._arrays import Floats
 from market_sim._jit import kernel, subroutine
 from market_sim.strategies.grids import PRICE, column_of
 from market_sim.strategies.paced.layout import (
-    ANCHOR,
     CEILING,
-    JUMP,
     KEPT_ROWS,
     LIST,
     LOG_ODDS,
+    OFFERS,
+    PLANNED,
     POSITION,
     RUNGS,
     SALES,
     SHARE,
-    TRIALS,
+    SOLD,
+    UNANSWERED,
 )
 from market_sim.strategies.paced.smoothing import position
 
 MAX_RUNGS = 256
 _LOWEST_SHARE = 1e-9
-_GAP, _GAP_POWER = 0.355, 0.32
-"""Rungs near the posted price are kept within a ratio of GAP / sales^GAP_POWER."""
-_CLIFF, _CLIFF_WORTH = 0.5, 0.9
+_GAP, _FINEST = 0.5, 1e-6
+"""Rungs near the posted price are kept within GAP / sales^(1/4) of it, as a ratio."""
+_CLIFF, _CLIFF_WORTH = 0.5, 0.3
 """A fall in log-odds that suggests a lump, and the gain, in items, that makes it worth finding."""
 
 
@@ -32,7 +33,7 @@ _CLIFF, _CLIFF_WORTH = 0.5, 0.9
 def add_rung(slots: Floats, table: Floats, low: float, high: float) -> None:
     """Add a price with a share between `low` and `high`, if there is one and there is room."""
     rungs = int(slots[RUNGS])
-    if rungs == table.shape[1] or high < _LOWEST_SHARE:
+    if rungs == table.shape[1]:
         return
     if len(slots) > LIST:
         price = _listed(slots, low, high)
@@ -50,11 +51,7 @@ def add_rung(slots: Floats, table: Floats, low: float, high: float) -> None:
     slots[RUNGS] += 1
     table[PRICE, column], table[SHARE, column] = price, share
     table[POSITION, column] = position(share)
-    table[ANCHOR, column] = table[ANCHOR, column + 1]
-    table[LOG_ODDS, column] = table[LOG_ODDS, column + 1]
-    if column:
-        table[LOG_ODDS, column] = (table[LOG_ODDS, column - 1] + table[LOG_ODDS, column + 1]) / 2
-        table[JUMP, column] = table[JUMP, column - 1] = table[JUMP, column - 1] / 2
+    table[PLANNED, column] = table[PLANNED, column + 1]
 
 
 @kernel
@@ -84,17 +81,22 @@ def _listed(slots: Floats, low: float, high: float) -> float:
 @kernel
 def extend(slots: Floats, table: Floats) -> None:
     """Keep an untried price below all that were tried."""
-    if table[TRIALS, 0] > 0:
-        add_rung(slots, table, 0.4 * table[SHARE, 0], 0.8 * table[SHARE, 0])
+    cheapest = slots[LIST] if len(slots) > LIST else 0.0
+    if table[OFFERS, 0] + table[UNANSWERED, 0] > 0 and table[PRICE, 0] > cheapest:
+        rungs, share = slots[RUNGS], table[SHARE, 0]
+        while slots[RUNGS] == rungs and share > _LOWEST_SHARE:  # a price list may have a wide gap
+            add_rung(slots, table, 0.4 * share, 0.8 * share)
+            share /= 2
 
 
 @kernel
-def refine(slots: Floats, table: Floats, column: int, sold: float, to_sell: float) -> None:
-    """Split the gaps beside a rung, if they are wide for the sales so far or hide a lump."""
-    widest = _GAP * (sold + 1) ** -_GAP_POWER
-    for lower in range(min(column, int(slots[RUNGS]) - 2), max(column - 2, -1), -1):
-        low, high = table[SHARE, lower], table[SHARE, lower + 1]
-        gap, fall = 1 - low / high, table[LOG_ODDS, lower] - table[LOG_ODDS, lower + 1]
-        lump = fall > _CLIFF and table[SALES, lower] > 0 and gap * to_sell > _CLIFF_WORTH
-        if gap > widest or lump:
-            add_rung(slots, table, low, high)
+def refine(slots: Floats, table: Floats, column: int, to_sell: float) -> None:
+    """Split the gaps beside a rung, if they are wide for the sales so far or may hide a lump."""
+    widest = _GAP * (slots[SOLD] + 1) ** -0.25
+    for lower in (column, column - 1):  # the upper gap first, as a new rung moves those above it
+        if 0 <= lower < slots[RUNGS] - 1:
+            low, high = table[SHARE, lower], table[SHARE, lower + 1]
+            gap, fall = 1 - low / high, table[LOG_ODDS, lower] - table[LOG_ODDS, lower + 1]
+            lump = fall > _CLIFF and table[SALES, lower] > 0 and gap * to_sell > _CLIFF_WORTH
+            if gap > widest or (lump and gap > _FINEST):
+                add_rung(slots, table, low, high)

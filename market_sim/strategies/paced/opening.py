@@ -1,14 +1,20 @@
-"""The descent from the ceiling to the first sale. It costs buyers, and never more than one item."""
+"""The descent from the ceiling to the first sale. It costs buyers, and at most one item."""
 
 import math
 
 from market_sim._arrays import Floats
 from market_sim._jit import kernel
 from market_sim.strategies.paced.ladder import add_rung
-from market_sim.strategies.paced.layout import ASKED, BUYERS, OPENING, SHARE, SUPPLY
+from market_sim.strategies.paced.layout import ASKED, BUYERS, OPENED, SHARE, SUPPLY
 
+_SPEED, _PATIENCE = 1.45, 0.17
+"""The log-price falls by SPEED / k^PATIENCE in the time that one item should take to sell."""
+_HURRY, _HURRY_POWER = 6.4, 2.2
+"""It falls by HURRY more over the season, most of it late, so that even one item gets sold."""
+_STEP, _STEP_POWER = 0.04, 0.27
+"""It falls in steps of at least STEP k^STEP_POWER."""
 _DEEPEST = 7.0
-"""The descent ends at about a thousandth of the ceiling, with or without a sale."""
+"""It stops at about a thousandth of the ceiling, with or without a sale."""
 
 
 @kernel
@@ -16,14 +22,12 @@ def descend(slots: Floats, table: Floats) -> float:
     """Make the lowest rung the price that is due, and return how many buyers it is good for."""
     n, k = slots[BUYERS], min(slots[SUPPLY], slots[BUYERS])
     season = (slots[ASKED] + 0.5) / n
-    overdue = season * k**0.83
-    depth = 1.48 * overdue + 0.135 * overdue**2 + 5.56 * season**1.78
-    step = 0.019 * k**0.35 + 0.05 * min(depth, 2.0)
-    lowest, due, half = table[SHARE, 0], math.exp(-min(depth, _DEEPEST)), math.exp(-step / 2)
-    if due < lowest * half:
-        due = min(due, lowest * half * half)
-        add_rung(slots, table, due * half, due / half)
-    if depth > _DEEPEST:
-        slots[OPENING] = 0
-    batch: float = n * min(0.01, 0.05 / k)
-    return batch
+    depth = _SPEED * season * k ** (1 - _PATIENCE) + _HURRY * season**_HURRY_POWER
+    half_step = math.exp(-min(_STEP * k**_STEP_POWER, 1.0) / 2)
+    lowest, due = table[SHARE, 0], math.exp(-min(depth, _DEEPEST))
+    if due < lowest * half_step:
+        due = min(due, lowest * half_step * half_step)
+        add_rung(slots, table, due * half_step, due / half_step)
+    slots[OPENED] = depth > _DEEPEST
+    buyers: float = n * min(0.01, 0.05 / k)
+    return buyers

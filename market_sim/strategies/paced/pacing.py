@@ -1,17 +1,23 @@
-"""What an item is worth if it is kept, and so which price is best now."""
+"""What an item is worth if it is kept, which is what makes the stock last."""
 
 import math
 
 from market_sim._arrays import Floats
 from market_sim._jit import kernel, subroutine
-from market_sim.strategies.paced.layout import HOPED, PLANNED, SCRATCH, SHARE
+from market_sim.strategies.paced.layout import PLANNED, SCRATCH, SHARE
 
 _RATE, _REVENUE = SCRATCH, SCRATCH + 1
-_SPREAD = 0.67
+SPREAD = 0.8
+"""How widely the last item's sales rate is spread, against a gamma variable's own spread."""
+_SHIFT = 0.4
+"""The dynamic programme sells a little faster than that, as if it had this much more stock."""
+_CATCH_UP = 0.08
 
 
 @subroutine
-def shadow_price(table: Floats, rungs: int, stock: float, buyers_left: float) -> float:
+def shadow_price(
+    table: Floats, rungs: int, stock: float, buyers_left: float, spread: float
+) -> float:
     """The worth of the last item, as a share of the ceiling.
 
     It is the slope of the revenue curve's concave hull, averaged over the sales rate at which the
@@ -21,15 +27,14 @@ def shadow_price(table: Floats, rungs: int, stock: float, buyers_left: float) ->
     """
     if stock >= buyers_left:
         return 0.0
-    pace = (stock + 0.5) / (buyers_left + 0.5)
-    spread = _SPREAD * math.sqrt(max(1 - stock / buyers_left, 0.02) / (9 * (stock + 0.5)))
+    pace = (stock + _SHIFT) / (buyers_left + _SHIFT)
+    spread *= math.sqrt(max(1 - stock / buyers_left, 0.02) / (9 * (stock + _SHIFT)))
     worth = below = 0.0
     for corner in range(1, _hull(table, rungs)):
         rate = table[_RATE, corner]
         normal = ((rate / pace) ** (1 / 3) - 1) / spread + spread  # Wilson and Hilferty's cube root
         chance = math.erfc(-normal / math.sqrt(2)) / 2
-        rise = table[_REVENUE, corner] - table[_REVENUE, corner - 1]
-        worth += (chance - below) * rise / (rate - table[_RATE, corner - 1])
+        worth += (chance - below) * _slope(table, corner)
         if (below := chance) > 0.9999:
             break
     return worth
@@ -45,9 +50,10 @@ def _hull(table: Floats, rungs: int) -> int:
         revenue = rate * table[SHARE, rung]
         if revenue <= table[_REVENUE, last] or last + 1 == table.shape[1]:
             continue
-        while last and (table[_REVENUE, last] - table[_REVENUE, last - 1]) * (
-            rate - table[_RATE, last]
-        ) <= (revenue - table[_REVENUE, last]) * (table[_RATE, last] - table[_RATE, last - 1]):
+        while (
+            last
+            and _slope(table, last) * (rate - table[_RATE, last]) <= revenue - table[_REVENUE, last]
+        ):
             last -= 1
         last += 1
         table[_RATE, last], table[_REVENUE, last] = rate, revenue
@@ -55,11 +61,19 @@ def _hull(table: Floats, rungs: int) -> int:
 
 
 @kernel
-def best_rung(table: Floats, rungs: int, worth: float) -> int:
-    """The rung with the highest hoped-for margin over an item's `worth`. Ties go to the dearest."""
-    best, highest = rungs - 1, 0.0
-    for rung in range(rungs):
-        margin = table[HOPED, rung] * (table[SHARE, rung] - worth)
-        if margin >= highest:
-            best, highest = rung, margin
-    return best
+def _slope(table: Floats, corner: int) -> float:
+    rise: float = table[_REVENUE, corner] - table[_REVENUE, corner - 1]
+    run: float = table[_RATE, corner] - table[_RATE, corner - 1]
+    return rise / run
+
+
+@kernel
+def catch_up(behind: float, stock: float) -> tuple[float, float]:
+    """The sales owed to the pace, kept within bounds, and a factor for an item's worth.
+
+    Where two prices tie, the dearer could run for long, trusting the cheaper to sell the rest. A
+    small discount on the worth brings in the cheaper one in good time.
+    """
+    most = 3 * math.sqrt(stock)
+    behind = min(most, max(-most, behind))
+    return behind, 1 - _CATCH_UP * (max(0.0, behind) / most) ** 2

@@ -2,13 +2,16 @@
 
 Until the first sale the price falls from the ceiling (`opening`). From then on, each review
 
-1. bounds the sales rate at every rung of a ladder of prices (`outlook`), from a smooth fit
-   (`smoothing`) and from monotonicity alone (`pooling`);
+1. fits a sales rate to every rung of a ladder of prices (`smoothing`), and bounds it by
+   monotonicity alone (`pooling`);
 2. works out what an item is worth if kept, given the stock and buyers left (`pacing`);
-3. posts the price with the highest bound x (price - worth), and adds rungs near it (`ladder`).
+3. posts the price with the highest optimistic rate x (price - worth) (`choice`), and adds rungs
+   near it (`ladder`).
 
-The price then stands until enough has happened to change the answer. Where two prices beat one,
-they tie at the right worth, and the stock's drift moves the choice between them.
+The price then stands until enough has happened to change the answer (`books`). Where two prices
+beat one, they tie at the right worth, and the pace of sales moves the choice between them.
+
+The constants were fitted on random synthetic markets. None depends on the demand or the currency.
 """
 
 from typing import ClassVar
@@ -19,38 +22,25 @@ import numpy as np
 from market_sim._arrays import Floats
 from market_sim._jit import kernel, subroutine
 from market_sim.market import MarketInfo
+from market_sim.strategies.fixed import fixed_plan
 from market_sim.strategies.grids import PRICE, column_of
-from market_sim.strategies.paced import layout
+from market_sim.strategies.paced import layout as at
+from market_sim.strategies.paced.books import count, hear, post, stands, take_stock
+from market_sim.strategies.paced.changes import expect, forget, watch
+from market_sim.strategies.paced.choice import RAREST, choose, hope
 from market_sim.strategies.paced.ladder import MAX_RUNGS, extend, refine
-from market_sim.strategies.paced.layout import (
-    ANCHOR,
-    ASKED,
-    BATCH,
-    COLUMN,
-    COUNTDOWN,
-    HOPED,
-    LEFT_FLOOR,
-    LOG_ODDS,
-    OFFERS,
-    OPENING,
-    POSITION,
-    POSTED,
-    RUNGS,
-    SALES,
-    SOLD,
-    STOCK_FLOOR,
-    STOCK_THEN,
-    SUPPLY,
-    TAKEN,
-    TRIALS,
-    UNANSWERED,
-    WINS,
-)
 from market_sim.strategies.paced.opening import descend
-from market_sim.strategies.paced.outlook import estimate
-from market_sim.strategies.paced.pacing import best_rung, shadow_price
-from market_sim.strategies.paced.smoothing import SLOPE, position
+from market_sim.strategies.paced.pacing import SPREAD, catch_up, shadow_price
+from market_sim.strategies.paced.pooling import find_lumps, pool
+from market_sim.strategies.paced.smoothing import filter_up, position, prior_slope, smooth_down
 from market_sim.strategies.protocol import KernelPlan, Learner, make_slots
+
+_RUNG_GROWTH, _STOCK_SHARE, _SEASON_SHARE = 0.25, 0.1, 0.08
+"""A price stands until its rung's sales have grown, or stock or season shrunk, by these shares."""
+_FEWEST_SALES = 0.15
+"""But it stands for at least this many hoped-for sales."""
+_ABLATION_HORIZON = 15.0
+"""Without the fit, the pooled bounds alone choose the price, so they are made wider."""
 
 
 @attrs.frozen(slots=False)
@@ -58,22 +48,26 @@ class PacedUCB(Learner):
     """Learns the whole demand curve and paces its stock. It needs no tuning."""
 
     kind: ClassVar[str] = "paced-ucb"
+    _forgets: ClassVar[bool] = False
+    _ablated: ClassVar[int] = 0
 
     def _plan(self, market: MarketInfo) -> KernelPlan:
-        listed = market.prices or ()
-        highest = listed[-1] if listed else market.max_price
-        table = np.zeros((layout.ROWS, MAX_RUNGS))
+        listed = [price for price in market.prices or () if price > 0]
+        if market.prices and not listed:
+            return fixed_plan(0.0)
+        ceiling = listed[-1] if listed else market.max_price
+        table = np.zeros((at.ROWS, MAX_RUNGS))
         table[PRICE] = np.inf
-        table[PRICE, 0], table[layout.SHARE, 0] = highest, 1.0
-        table[POSITION, 0] = position(1.0)
+        table[[PRICE, at.SHARE, at.POSITION], 0] = ceiling, 1.0, position(1.0)
+        table[at.PLANNED, 0] = min(0.5, market.inventory / market.buyers + RAREST)
         slots = {
-            layout.CEILING: highest,
-            layout.BUYERS: market.buyers,
-            SUPPLY: market.inventory,
-            RUNGS: 1,
-            layout.POOLS: 1,
-            OPENING: 1,
-            layout.LIST - 1: 0,
+            at.CEILING: ceiling,
+            at.BUYERS: market.buyers,
+            at.SUPPLY: market.inventory,
+            at.SLOPE: prior_slope(market.inventory / market.buyers),
+            at.RUNGS: 1,
+            at.FORGETS: self._forgets,
+            at.ABLATED: self._ablated,
         }
         return KernelPlan(
             price=_price, observe=_observe, slots=np.append(make_slots(slots), listed), table=table
@@ -87,72 +81,71 @@ class Auto(PacedUCB):
     kind: ClassVar[str] = "auto"
 
 
+@attrs.frozen(slots=False)
+class ChangeAwareUCB(PacedUCB):
+    """paced-ucb for changing demand: watches for change, and forgets what no longer holds."""
+
+    kind: ClassVar[str] = "change-aware-ucb"
+    _forgets: ClassVar[bool] = True
+
+
 @kernel
 def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    on_course = slots[STOCK_FLOOR] < stock <= slots[STOCK_THEN] and left > slots[LEFT_FLOOR]
-    if slots[COUNTDOWN] <= 0 or not on_course:
-        _review(slots, table, float(stock), max(1.0, left))
-    slots[COUNTDOWN] -= 1
-    price: float = slots[POSTED]
+    if not stands(slots, stock, left):
+        _review(slots, table, stock, left)
+    slots[at.COUNTDOWN] -= 1
+    price: float = slots[at.POSTED]
     return price
 
 
 @kernel
 def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    column = int(slots[COLUMN]) if price == slots[POSTED] else column_of(table, price)
-    table[OFFERS, column] += 1
-    table[SALES, column] += sold
-    table[UNANSWERED, column] -= 1
-    slots[SOLD] += sold
+    hear(slots, table, price, sold)
+    watch(slots, price, sold)
 
 
 @subroutine
 def _review(slots: Floats, table: Floats, stock: float, left: float) -> None:
-    held = _take_stock(slots, table, stock)
-    if slots[OPENING] and slots[SOLD] + held == 0:
-        slots[POSTED], column, sales = 0.0, 0, 1.0
-        offers = descend(slots, table)
-        for rung in range(int(slots[RUNGS])):
-            table[ANCHOR, rung] = 1 / (2 + offers)
-            table[LOG_ODDS, rung] = -SLOPE * table[POSITION, rung]
-    else:
-        table[TRIALS, 0] = table[OFFERS, 0]
-        extend(slots, table)
-        _count(slots, table, held)
-        estimate(slots, table, left)
-        supply, rungs = max(stock, slots[SUPPLY] - slots[SOLD] - held), int(slots[RUNGS])
-        column = best_rung(table, rungs, shadow_price(table, rungs, supply, left))
-        price, rate = table[PRICE, column], max(table[HOPED, column], 1e-12)
-        sales = max(0.3, min(0.15 * table[TRIALS, column] * rate, 0.07 * supply))
-        offers = min(sales / rate, 0.05 * left)
-        refine(slots, table, column, slots[SOLD], min(supply, left * rate))
-        column = column_of(table, price)
-    slots[POSTED], slots[COLUMN] = table[PRICE, column], column
-    slots[BATCH] = slots[COUNTDOWN] = max(1, int(offers))
-    slots[STOCK_THEN], slots[STOCK_FLOOR], slots[LEFT_FLOOR] = stock, stock - sales, 0.9 * left
+    held = take_stock(slots, table, stock, left)
+    if not slots[at.OPENED] and slots[at.SOLD] + held == 0:
+        post(slots, table, 0, descend(slots, table), 1.0)
+        return
+    if slots[at.FORGETS]:
+        forget(slots, table)
+    extend(slots, table)
+    count(slots, table, held)
+    supply = max(stock, slots[at.SUPPLY] - slots[at.SOLD] - held)  # deliveries to come included
+    _estimate(slots, table, left)
+    column, rate = choose(table, int(slots[at.RUNGS]), _worth(slots, table, supply, left))
+    if slots[at.FORGETS]:
+        expect(slots, table[at.LOG_ODDS, column])
+    price, known = table[PRICE, column], table[at.TRIALS, column] * rate
+    sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
+    refine(slots, table, column, min(supply, left * rate))
+    post(slots, table, column_of(table, price), min(sales / rate, _SEASON_SHARE * left), sales)
 
 
 @kernel
-def _take_stock(slots: Floats, table: Floats, stock: float) -> float:
-    """Book the offers since the last review, and return how many items seem to be in checkout."""
-    asked = slots[BATCH] - slots[COUNTDOWN]
-    slots[ASKED] += asked
-    table[UNANSWERED, int(slots[COLUMN])] += asked
-    slots[TAKEN] += max(0.0, slots[STOCK_THEN] - stock)
-    unanswered = 0.0
-    for rung in range(int(slots[RUNGS])):
-        unanswered += max(0.0, table[UNANSWERED, rung])
-    held: float = max(0.0, min(slots[TAKEN] - slots[SOLD], unanswered))
-    return held
+def _estimate(slots: Floats, table: Floats, left: float) -> None:
+    rungs, ablated = int(slots[at.RUNGS]), int(slots[at.ABLATED])
+    find_lumps(table, rungs)
+    filter_up(table, rungs, slots[at.SLOPE])
+    smooth_down(table, rungs)
+    hope(table, rungs, left)
+    stake = _ABLATION_HORIZON * left if ablated & at.SMOOTHING else left
+    pool(table, rungs, stake, not ablated & at.POOLING)
+    if ablated & at.SMOOTHING:
+        for rung in range(rungs):
+            bound = min(max(table[at.POOLED, rung], RAREST), 1 - RAREST)
+            table[at.HOPED, rung] = table[at.PLANNED, rung] = bound
 
 
 @kernel
-def _count(slots: Floats, table: Floats, held: float) -> None:
-    """Fill TRIALS and WINS, sharing the `held` items out among the unanswered offers."""
-    unanswered = 1e-9
-    for rung in range(int(slots[RUNGS])):
-        unanswered += max(0.0, table[UNANSWERED, rung])
-    for rung in range(int(slots[RUNGS])):
-        pending = max(0.0, table[UNANSWERED, rung]) * held / unanswered
-        table[TRIALS, rung] = table[OFFERS, rung] + pending
-        table[WINS, rung] = table[SALES, rung] + pending
+def _worth(slots: Floats, table: Floats, supply: float, left: float) -> float:
+    ablated = int(slots[at.ABLATED])
+    if ablated & at.RESOLVING:
+        supply, left = slots[at.SUPPLY], slots[at.BUYERS]
+    slots[at.PACE] = min(1.0, supply / left)
+    slots[at.BEHIND], discount = catch_up(slots[at.BEHIND], supply)
+    spread = 1e-9 if ablated & at.SPREADING else SPREAD
+    return discount * shadow_price(table, int(slots[at.RUNGS]), supply, left, spread)
