@@ -42,7 +42,7 @@ def main() -> None:
         {"kind": "fixed", "price": price, "name": f"always {price:g}"}
         for price in sorted({best.cautious_price, best.price})
     ]
-    strategies = [*fixed, "capped-ucb", "online-oracle"]
+    strategies = [*fixed, "auto", "capped-ucb", "online-oracle"]
     # Each strategy meets the estimate, and demand at either edge of the confidence band.
     runs = [
         ms.run(ms.Scenario(market, attrs.evolve(fit.demand, curve=curve), strategies))

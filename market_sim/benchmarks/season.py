@@ -36,7 +36,9 @@ class Season:
         kept = buyers > 0 if buyers.any() else np.arange(len(buyers)) == 0
         used, regimes = np.unique(values.regimes[kept], return_inverse=True)
         laws = [values.laws[regime] for regime in used]
-        return cls(setting.info, laws, regimes, buyers[kept], not isinstance(clock, FixedClock))
+        changes = np.flatnonzero(np.diff(regimes, prepend=-1))  # neighbours with one law are joined
+        buyers, poisson = np.add.reduceat(buyers[kept], changes), not isinstance(clock, FixedClock)
+        return cls(setting.info, laws, regimes[changes], buyers, poisson)
 
     @property
     def buyers_by_law(self) -> Floats:

@@ -125,6 +125,13 @@ def test_hindsight_against_its_definition(k, prices):
     assert tally.best()[1][0] == revenues.max()
 
 
+def test_a_demand_that_never_changes_is_iid():
+    market = {"buyers": 300, "inventory": 30}
+    steady = ms.Scenario(market, Drift(Uniform(), end=1))
+    assert ms.compute_benchmarks(steady) == benchmarks(market)
+    assert ms.demand_facts(steady).reserve_price == pytest.approx(0.5)
+
+
 def test_too_large_is_none_with_a_note():
     found = benchmarks({"buyers": 10**9, "inventory": 10**8})
     assert found.online is None
