@@ -29,13 +29,13 @@ class UCBBwK(Mixer):
     """Bandits with Knapsacks: mixes two prices, hoping for high revenue and low use of stock."""
 
     kind: ClassVar[str] = "ucb-bwk"
-    alpha: float | None = param(number(least=0), "the confidence constant; default 0.05 ln n", None)
+    alpha: float | None = param(number(least=0), "the confidence constant; default 0.04 ln n", None)
 
     def _plan(self, market: MarketInfo) -> KernelPlan:
         n, k = market.buyers, min(market.inventory, market.buyers)
-        table, grid, warnings = self._layout(market, 4 * k ** (1 / 4))
+        table, grid, warnings = self._layout(market)
         table[GAIN] = table[SHARE]
-        alpha = 0.05 * math.log(n) if self.alpha is None else self.alpha
+        alpha = 0.04 * math.log(n) if self.alpha is None else self.alpha
         return KernelPlan(
             price=_price,
             observe=_observe,

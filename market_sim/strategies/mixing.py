@@ -7,6 +7,7 @@ edge of the upper hull of the points (use, gain) and (0, 0) that lies over the p
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import attrs
 
@@ -27,15 +28,16 @@ class Mixer(Learner):
     """The keys that these strategies share."""
 
     grid: int | None = param(
-        whole(1, MAX_PRICES), "how many evenly spaced prices; the default grows with k and n", None
+        whole(1, MAX_PRICES), "how many evenly spaced prices; the default grows as k^(1/4)", None
     )
     prices: Sequence[float] | None = param(price_list, "prices to use in place of the grid", None)
 
-    def _layout(
-        self, market: MarketInfo, default: float
-    ) -> tuple[Floats, dict[str, int], tuple[str, ...]]:
+    _fineness: ClassVar[float] = 2.5
+    """The default grid has this many prices, times k^(1/4). It was chosen by measurement."""
+
+    def _layout(self, market: MarketInfo) -> tuple[Floats, dict[str, int], tuple[str, ...]]:
         """The opening table, the resolved parameters and any warning."""
-        count = max(2, round(default))
+        count = max(2, round(self._fineness * min(market.inventory, market.buyers) ** (1 / 4)))
         prices, parameters, warnings = baseline_prices(market, self.prices, self.grid, count)
         table = make_table(prices, _ROWS)
         table[SHARE] = prices / market.max_price

@@ -5,7 +5,6 @@ post the mix of prices that is best for those rates at a given pace of sales.
 """
 
 import abc
-import math
 from typing import ClassVar
 
 import attrs
@@ -34,7 +33,7 @@ _RESOLVED = -1.0
 @attrs.frozen(slots=False, kw_only=True)
 class _Sampler(Mixer):
     def _plan(self, market: MarketInfo) -> KernelPlan:
-        table, parameters, warnings = self._layout(market, self._default_grid(market))
+        table, parameters, warnings = self._layout(market)
         return KernelPlan(
             price=_price,
             observe=_observe,
@@ -43,9 +42,6 @@ class _Sampler(Mixer):
             parameters=parameters,
             warnings=warnings,
         )
-
-    def _default_grid(self, market: MarketInfo) -> float:
-        return 4 * math.pow(min(market.inventory, market.buyers), 1 / 4)
 
     @abc.abstractmethod
     def _pace(self, market: MarketInfo) -> float:
@@ -67,6 +63,7 @@ class TSFixed(_Sampler):
     """Thompson sampling that mixes two prices, to sell at the pace k / n."""
 
     kind: ClassVar[str] = "ts-fixed"
+    _fineness: ClassVar[float] = 1.5
 
     def _pace(self, market: MarketInfo) -> float:
         return market.inventory / market.buyers

@@ -1,0 +1,147 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import distributions, events_of, only
+
+import market_sim as ms
+from market_sim.strategies.paced import layout as at
+from market_sim.strategies.paced import pacing, pooling, smoothing
+
+KINDS = ["auto", "change-aware-ucb"]
+
+
+def run(market, demand, strategies=("auto",), replications=30, **more):
+    scenario = ms.Scenario(market, demand, strategies, replications=replications, seed=7, **more)
+    return list(ms.run(scenario, workers=1))
+
+
+def prices_of(market, demand, kind="auto", engine="compiled"):
+    return only(events_of(ms.Scenario(market, demand, [kind]), engine), "offer", "price")
+
+
+def ladder(shares, wins=0, trials=0):
+    table = np.zeros((at.ROWS, len(shares) + 1))
+    table[at.SHARE, :-1], table[at.WINS, :-1], table[at.TRIALS, :-1] = shares, wins, trials
+    table[at.POSITION, :-1] = [smoothing.position(share) for share in shares]
+    return table
+
+
+def test_the_fit_recovers_a_curve_also_where_nothing_was_offered():
+    shares = np.linspace(0.2, 0.8, 13)
+    rates, trials = 1 - shares, 10**5 * (np.arange(13) % 2 == 0)
+    table = ladder(shares, rates * trials, trials)
+    table[at.PLANNED] = 0.01
+    for _ in range(10):
+        smoothing.filter_up(table, 13, 4.0)
+        smoothing.smooth_down(table, 13)
+        table[at.PLANNED] = 1 / (1 + np.exp(-table[at.LOG_ODDS]))
+    assert table[at.PLANNED, :-1] == pytest.approx(rates, abs=0.01)
+    binomial = 1 / (10**5 * rates * shares)[::2]
+    assert table[at.VARIANCE, :-1:2] == pytest.approx(binomial, rel=0.02)
+    assert table[at.VARIANCE, 1:-1:2].min() > 20 * binomial.max()
+
+
+def test_a_lump_is_put_in_the_gap_where_the_sales_stop():
+    table = ladder([0.3, 0.31, 0.32, 0.33], [52, 49, 9, 11], 100)
+    pooling.find_lumps(table, 4)
+    assert list(table[at.JUMP, :4] > 0) == [False, True, False, False]
+
+
+def test_refusals_at_cheap_prices_bound_the_dear_ones():
+    pooled, alone = (ladder([0.2, 0.3, 0.4, 0.5], 0, [20, 20, 20, 0]) for _ in range(2))
+    pooling.pool(pooled, 4, 10_000, True)
+    pooling.pool(alone, 4, 10_000, False)
+    assert pooled[at.POOLED, 3] == pooled[at.POOLED, 2] < alone[at.POOLED, 2] / 2
+    assert alone[at.POOLED, 3] == 1
+
+
+@pytest.mark.parametrize("stock", [1, 3, 10, 100])
+def test_an_items_worth_is_near_the_dynamic_programmes(stock):
+    value = np.zeros(stock + 1)  # for uniform values, by items left
+    for _ in range(299):
+        value[1:] += (1 - np.diff(value)) ** 2 / 4
+    shares = np.linspace(0.001, 0.9995, 2000)
+    table = ladder(shares)
+    table[at.PLANNED, :-1] = 1 - shares
+    worth = pacing.shadow_price(table, len(shares), stock, 300, pacing.SPREAD)
+    assert worth == pytest.approx(value[-1] - value[-2], abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("buyers", "inventory", "demand", "least"),
+    [
+        (1000, 100, ms.demand.Uniform(), 0.98),
+        (5000, 5000, ms.demand.Beta(2, 5), 0.96),
+        (500, 1, ms.demand.Uniform(), 0.85),
+        (20_000, 200, ms.demand.Normal(0.01, 0.003), 0.97),
+        (20_000, 6000, ms.demand.Discrete([0.3719]), 0.98),
+        (20_000, 500, ms.demand.Discrete([0.1, 0.83], [0.95, 0.05]), 0.97),
+    ],
+)
+def test_learning_costs_little(buyers, inventory, demand, least):
+    auto, aware = run({"buyers": buyers, "inventory": inventory}, demand, KINDS)
+    assert auto.share > least
+    assert aware.share > least - 0.02
+
+
+def test_two_prices_beat_the_best_fixed_price():
+    demand = ms.demand.Discrete([0.4, 1], [0.8, 0.2])
+    (row,) = run({"buyers": 10_000, "inventory": 4000}, demand)
+    assert 1.2 * row.benchmarks.fixed_price < row.revenue < row.benchmarks.fluid
+
+
+def test_regret_on_the_hard_instance_grows_more_slowly_than_the_papers_bound():
+    ratios = []
+    for k in (1000, 100_000):
+        (row,) = run({"buyers": 4 * k, "inventory": k}, "hard", replications=10)
+        ratios.append(row.regret / (k ** (2 / 3) * math.log(4 * k)))
+    assert ratios[1] < ratios[0] < 0.1
+
+
+def test_it_finds_the_best_of_a_sparse_price_list():
+    market = ms.Market(buyers=3000, inventory=3000, max_price=900, prices=[0, 0.5, 2, 29.9, 800])
+    prices = prices_of(market, ms.demand.Discrete([1, 2.5], [1, 1]))
+    assert set(prices) <= set(market.prices)
+    assert prices.count(2) > 2000
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@given(demand=distributions, buyers=st.integers(1, 300), inventory=st.integers(0, 300))
+def test_the_engines_agree(kind, demand, buyers, inventory):
+    market = ms.Market(buyers=buyers, inventory=inventory)
+    assert prices_of(market, demand, kind) == prices_of(market, demand, kind, "simpy")
+
+
+@pytest.mark.parametrize("factor", [1e-6, 0.37, 2, 10, 44.9, 322, 1e12])
+def test_scaling_the_currency_scales_every_price(factor):
+    def prices(ceiling):
+        market = ms.Market(buyers=2000, inventory=300, max_price=ceiling)
+        return np.array(prices_of(market, ms.demand.Beta(2, 5)))
+
+    assert prices(factor) == pytest.approx(factor * prices(1), rel=1e-14)
+
+
+def test_items_in_checkout_count_as_sold():
+    """Otherwise a rush would look like weak demand, and the stock would go for a song."""
+    market = ms.Market(buyers=1000, inventory=100, holds=ms.Holds(duration=300))
+    (row,) = run(market, ms.demand.Beta(5, 2), replications=5)
+    (plain,) = run({"buyers": 1000, "inventory": 100}, ms.demand.Beta(5, 2), replications=5)
+    assert row.revenue > 0.98 * plain.revenue
+
+
+def test_it_paces_the_deliveries_to_come():
+    restocks = [ms.Restock(time, 50) for time in (200, 400, 600)]
+    market = ms.Market(buyers=1000, inventory=50, restocks=restocks)
+    (row,) = run(market, "uniform", replications=5)
+    assert row.revenue > 0.96 * 200 * 0.8
+
+
+def test_the_change_aware_form_follows_a_jump():
+    jump = ms.demand.Phases([(ms.demand.Beta(2, 5), 0.5), (ms.demand.Beta(5, 2), 1)])
+    market = {"buyers": 10_000, "inventory": 10_000}
+    auto, aware, oracle = run(market, jump, [*KINDS, "pacing-oracle"])
+    assert aware.revenue > 0.93 * oracle.revenue
+    assert aware.gain_over(auto).low > 0
