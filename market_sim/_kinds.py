@@ -78,7 +78,7 @@ class Catalogue(Generic[K]):
         if isinstance(thing, str | type):
             thing = {"kind": thing}
         if not isinstance(thing, Mapping):
-            raise InputError(f"must be a table with a kind, not {quoted(thing)}")
+            raise InputError(f"{quoted(thing)} cannot stand here; {self._advice(thing)}")
         keys = dict(thing)
         if "kind" not in keys:
             raise InputError(f"is missing; choose from {', '.join(self.classes)}", "kind")
@@ -94,6 +94,12 @@ class Catalogue(Generic[K]):
         if isinstance(kind, str) and kind.endswith(".py"):
             mend = "name the class too, as in 'my_file.py:MyClass'"
         raise InputError(f"{quoted(kind)} is not known here; {mend}", "kind")
+
+    def _advice(self, thing: object) -> str:
+        if isinstance(thing, Kind):
+            return "it belongs in another of demand, arrivals and strategies"
+        own = "" if isinstance(thing, int | float | list) else ", or your class (not an instance)"
+        return f"give a table with a kind{own}"
 
 
 def names_users_class(kind: object) -> bool:

@@ -6,7 +6,7 @@ import operator
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import attrs
 
@@ -48,7 +48,7 @@ def number(
     def check(value: Any) -> float:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise InputError(f"must be a number, not {quoted(value)}")
-        if not -1e300 < cast(float, value) < 1e300:
+        if not -1e300 < (value if isinstance(value, int) else float(value)) < 1e300:
             raise InputError(f"must be a finite number, not {quoted(value)}")
         for bound, holds, words in bounds:
             if bound is not None and not holds(float(value), bound):
@@ -88,6 +88,8 @@ def flag(value: object) -> bool:
 
 def path(value: object) -> Path:
     """A file's path."""
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"must be a file's path, not {quoted(value)}")
     return Path(value if isinstance(value, os.PathLike) else text(value))
 
 

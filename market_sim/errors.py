@@ -77,4 +77,6 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     """The mend for an unknown word: the nearest known one, or else all of them."""
     names = list(known)
     near = difflib.get_close_matches(str(word).lower(), names, n=1)
-    return f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(names) or 'nothing'}"
+    if near:
+        return f"did you mean {near[0]!r}?"
+    return f"choose from {', '.join(names)}" if names else "there are none to choose from"

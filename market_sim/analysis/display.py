@@ -16,6 +16,8 @@ _FIGURES = ("revenue", "revenue_se", "share", "regret", "sold")
 
 def as_text(rows: Sequence["Result"]) -> str:
     """In columns of characters."""
+    if not rows:
+        return "no results"
     table, words = _table(rows), 1 + bool(rows[0].cell)
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     forms = [f"{'<' if place < words else '>'}{width}" for place, width in enumerate(widths)]
@@ -25,6 +27,8 @@ def as_text(rows: Sequence["Result"]) -> str:
 
 def as_html(rows: Sequence["Result"]) -> str:
     """The class names tell Jupyter's MathJax that `$` in a label starts no formula."""
+    if not rows:
+        return "<p>no results</p>"
     head, *body = _table(rows)
 
     def line(cells: Sequence[str], tag: str) -> str:

@@ -99,7 +99,7 @@ def exporting(folder: Path) -> Iterator[Export]:
 
 
 def _chunks(replay: Replay, tables: Tables) -> Iterator[tuple[str, Mapping[str, Any]]]:
-    rows = [replay, *(replay.results or ())]
+    rows = [replay, *replay.results]
     own = ("strategy", "sold", "revenue", "regret")
     shared = ("complete", "seed", "replication", "buyers")
     summary = {

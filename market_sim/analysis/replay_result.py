@@ -43,8 +43,8 @@ class Replay:
     regret_fixed_price and regret_hindsight. NaN where there is no figure."""
     prices: Mapping[str, Floats | Ints] = attrs.field(repr=False)
     """By column, for up to 1,000 prices: price, highest, offers, accepted, sold and revenue."""
-    results: Results | None = attrs.field(repr=False)
-    """Other strategies on the same buyers, if any were asked for."""
+    results: Results = attrs.field(repr=False)
+    """Other strategies on the same buyers. Empty if none were asked for."""
     _parts: Mapping[str, Mapping[str, float]] = attrs.field(repr=False)
     """`regret_parts` for every benchmark."""
     _single_prices: Mapping[str, float] = attrs.field(repr=False)
@@ -123,7 +123,7 @@ def means_of(replays: Sequence[Replay]) -> dict[str, Any]:
 
     gains: dict[str, list[float]] = {}
     for replay in whole:
-        for row in replay.results or ():
+        for row in replay.results:
             gains.setdefault(row.strategy, []).append(row.revenue - replay.revenue)
     return {
         "strategy": replays[0].strategy,

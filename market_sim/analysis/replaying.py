@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 import orjson
 
+from market_sim._params import path as as_path
 from market_sim.analysis.account import Columns, Takings, price_table, timeline
 from market_sim.analysis.audit import Audited, audit
 from market_sim.analysis.counterfactuals import Counterfactuals, chosen_strategies
@@ -16,9 +17,10 @@ from market_sim.analysis.export import Export, exporting
 from market_sim.analysis.logged_setting import LoggedSetting
 from market_sim.analysis.regret import Yardsticks, exact_benchmarks, regret_parts
 from market_sim.analysis.replay_result import Replay
+from market_sim.analysis.results import Results
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.demand.portrait import portrait
-from market_sim.errors import AuditError, InputError, warn
+from market_sim.errors import AuditError, InputError, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
 from market_sim.strategies.protocol import Strategy
@@ -35,9 +37,11 @@ def replay(
     strategy. `export` is a new or empty folder for tidy tables. Raises AuditError at the first bad
     line. Nothing that the log names is imported, run or opened.
     """
-    if Path(log).is_dir():
+    with under("log"):
+        log = as_path(log)
+    if log.is_dir():
         raise InputError(f"{log} is a folder; replay_folder replays every log in it")
-    return replay_logs([Path(log)], strategies, export)[0]
+    return replay_logs([log], strategies, export)[0]
 
 
 def replay_folder(
@@ -112,7 +116,7 @@ class _Replayer:
             note = "The log is incomplete: figures are those so far, and there is no regret."
             exact = attrs.evolve(exact, notes=(note, *exact.notes))
         yardsticks, takings = Yardsticks.of(log, setting, exact), Takings.of(tables)
-        columns, results = _timeline(log, setting, yardsticks), None
+        columns, results = _timeline(log, setting, yardsticks), Results([], header.seed)
         if strategies:
             paths = self._export.log_paths(len(strategies)) if self._export and log.complete else []
             again = Counterfactuals(log, setting, yardsticks, columns, record["portrait"])

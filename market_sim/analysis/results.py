@@ -11,7 +11,7 @@ from market_sim.analysis import display
 from market_sim.analysis.curves import Curves
 from market_sim.analysis.statistics import Estimate, estimate
 from market_sim.benchmarks.summary import Benchmarks
-from market_sim.errors import InputError, suggestion
+from market_sim.errors import InputError, quoted, suggestion
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -86,6 +86,8 @@ class Result:
 
     def gain_over(self, other: "Result") -> Estimate:
         """This strategy's revenue less `other`'s, paired on the same buyers."""
+        if not isinstance(other, Result):
+            raise InputError(f"expected a row, such as results['auto'], not {quoted(other)}")
         if other.cell != self.cell or other.replications != self.replications:
             raise InputError("only strategies of one cell of one run meet the same buyers")
         return estimate(self.revenues - other.revenues)

@@ -202,11 +202,6 @@ class Trial:
             [Curves.of(outcome, yardstick) for outcome in outcomes],
         )
 
-    def results(self, tally: Tally, logs: Sequence[Sequence[Path]] = ()) -> list[Result]:
-        """The cell's rows, from all its replications. `logs` has each strategy's files."""
-        yardstick = self.yardstick
-        return self.outline().rows(tally, yardstick.completed(tally), yardstick.portrait, logs)
-
 
 def spelled(replications: range) -> str:
     """Some replications, in words."""

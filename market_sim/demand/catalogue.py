@@ -15,6 +15,7 @@ from market_sim.demand.offers import Offers
 from market_sim.demand.recorded import Empirical, Timestamps, Trace
 from market_sim.demand.trends import Drift, Seasonal
 from market_sim.demand.values import Demand
+from market_sim.errors import InputError
 
 DEMANDS = Catalogue(
     Demand,  # type: ignore[type-abstract]
@@ -49,6 +50,8 @@ def as_demand(thing: object) -> Demand:
     """Whatever `DEMANDS.build` takes; or a frozen scipy distribution, or an array of values."""
     if hasattr(thing, "ppf") and hasattr(thing, "sf"):
         return FromScipy(thing)
+    if hasattr(thing, "icdf"):
+        raise InputError("give a frozen distribution, such as scipy.stats.norm(80, 25)")
     if hasattr(thing, "__len__") and not isinstance(thing, str | Mapping | type):
         return Empirical(thing)  # type: ignore[arg-type]
     return DEMANDS.build(thing)

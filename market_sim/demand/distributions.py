@@ -54,7 +54,8 @@ class Beta(Distribution):
         a, b, top = self.a, self.b, market.max_price
         return ContinuousLaw(
             lambda p: betainc(b, a, np.clip((top - p) / top, 0, 1)),
-            lambda u: top * beta_quantile(a, b)(u),
+            # No value is the ceiling itself, though with a small b many would round to it.
+            lambda u: np.minimum(top * beta_quantile(a, b)(u), np.nextafter(top, 0)),
             top,
         )
 

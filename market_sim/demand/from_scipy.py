@@ -21,10 +21,10 @@ class FromScipy(Distribution):
     frozen: Any
 
     def __attrs_post_init__(self) -> None:
-        try:
-            median = self.frozen.ppf(0.5)
-        except TypeError:
-            raise InputError("freeze the distribution first, as in scipy.stats.gamma(2)") from None
+        from_data = hasattr(self.frozen, "xk") or hasattr(self.frozen, "_histogram")
+        if callable(self.frozen) and not from_data:
+            raise InputError("freeze the distribution first, as in scipy.stats.norm(80, 25)")
+        median = self.frozen.ppf(0.5)
         if np.ndim(median) or not np.isfinite(median):
             raise InputError("the scipy distribution's parameters must be valid single numbers")
 

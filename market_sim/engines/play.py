@@ -15,6 +15,7 @@ from market_sim.engines.outcome import OFFERS, Outcome
 from market_sim.engines.simulation import open_shop
 from market_sim.errors import InputError
 from market_sim.events.writer import EventLog, open_log
+from market_sim.strategies.fixed import ignore
 from market_sim.strategies.protocol import KernelPlan, Plan, Strategy
 
 ENGINES = ("auto", "simpy", "compiled")
@@ -40,6 +41,9 @@ class Player:
         if obstacles and engine == "compiled":
             problem = f"the compiled engine cannot run {' or '.join(obstacles)}"
             raise InputError(f"{problem}; choose the engine auto or simpy")
+        if setting.market.limits and isinstance(plan, KernelPlan) and plan.observe is not ignore:
+            blind = "it learns by changing the price, and does not plan for market.limits"
+            plan = attrs.evolve(plan, warnings=(*plan.warnings, blind))
         engine = "simpy" if obstacles or engine == "simpy" else "compiled"
         return cls(strategy.label, plan, engine, plain(strategy._resolved(plan)))
 

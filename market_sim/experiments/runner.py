@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from market_sim._params import path
 from market_sim.analysis.results import Results
-from market_sim.errors import InputError, RunError, quoted, under
+from market_sim.errors import InputError, RunError, quoted, under, warn
 from market_sim.experiments.agenda import Agenda
 from market_sim.experiments.crew import Crew, Progress
 from market_sim.experiments.experiment import Experiment
@@ -18,7 +18,7 @@ from market_sim.experiments.logs import log_count
 from market_sim.experiments.manifest import describe
 from market_sim.experiments.stored import load_results, write_results
 from market_sim.scenario.files import as_scenario
-from market_sim.scenario.scenario import Scenario
+from market_sim.scenario.scenario import Scenario, in_cell
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -81,7 +81,15 @@ def run_into(
         else:
             results = _run(Agenda(experiment, None), crew, advance)
         advance(1.0)
+        _warn_of_no_sales(results)
         return results
+
+
+def _warn_of_no_sales(results: Results) -> None:
+    for row in results:
+        if row.share == 0 and row.sold == 0 and row._curves.offers_by_price.any():
+            cause = "a learner may never get down from a max_price far above the values"
+            warn(f"{row.strategy} made offers and sold nothing; {cause}{in_cell(row.cell)}")
 
 
 def _run(agenda: Agenda, crew: Crew, progress: Progress) -> Results:

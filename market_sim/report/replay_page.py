@@ -46,7 +46,7 @@ def season_of(replay: Replay) -> Results:
     """The logged season and any other strategies on its buyers, as a run of one replication."""
     kind = STRATEGIES.classes.get(replay.parameters["kind"])
     benchmarks = replay.benchmarks if replay.complete else Benchmarks()
-    others = list(replay.results or ())
+    others = list(replay.results)
     logged = Result(
         strategy=replay.strategy + (" (as logged)" if others else ""),
         cell={},

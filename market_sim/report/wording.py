@@ -46,7 +46,7 @@ def setting_line(setting: Mapping[str, Any]) -> str:
     market, arrivals = setting["market"], setting["arrivals"]
     buyers = counted(market["buyers"], "buyer")
     parts = [
-        f"about {buyers} ({_label(arrivals)} arrivals)" if arrivals else buyers,
+        f"{buyers} expected ({_arrivals(arrivals)})" if arrivals else buyers,
         counted(market["inventory"], "item"),
         f"{_label(setting['demand'])} demand",
         f"prices up to {price(market['max_price'])}",
@@ -54,6 +54,11 @@ def setting_line(setting: Mapping[str, Any]) -> str:
     if "prices" in market:
         parts[-1] = counted(len(market["prices"]), "listed price")
     return ", ".join(parts + [name for name in FEATURES if name in market])
+
+
+def _arrivals(arrivals: Mapping[str, Any]) -> str:
+    recorded = f", of which there are {arrivals['rows']:,}" if "rows" in arrivals else ""
+    return f"{_label(arrivals)} arrivals{recorded}"
 
 
 def _label(kind: Mapping[str, Any]) -> str:

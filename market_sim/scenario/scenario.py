@@ -1,7 +1,7 @@
 """A scenario: what to simulate."""
 
 import collections
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -69,7 +69,7 @@ class Scenario:
         arrivals: object = None,
         seed: int = 1,
         replications: int = 200,
-        sweep: Sweep | None = None,
+        sweep: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
         with under("seed"):
             seed = whole(0, 2**63 - 1)(seed)

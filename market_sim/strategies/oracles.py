@@ -36,7 +36,10 @@ class FixedOracle(Strategy):
         best = best_fixed_price(season) if season else None
         price = best[0] if best else benchmarks_of(setting).best_price
         if price is None:
-            raise InputError(f"{self.kind} needs independent buyers or a trace; try pacing-oracle")
+            problem = f"{self.kind} needs a best price that is the same in every season"
+            raise InputError(
+                f"{problem}, and these buyers have none; try pacing-oracle"
+            )
         return fixed_plan(price)
 
 
@@ -51,7 +54,7 @@ class OnlineOracle(Strategy):
         season = Season.of(setting)
         forecast = setting.arrivals is not None and isinstance(setting.clock, Listed)
         if season is None or forecast:
-            needs = "independent buyers, in a known number or with Poisson arrivals"
+            needs = "independent buyers, with no [arrivals] or Poisson ones"
             raise InputError(f"{self.kind} needs {needs}; try pacing-oracle")
         if math.prod(policy_shape(season)) > MAX_POLICY:
             problem = f"{self.kind}'s policy would hold over {MAX_POLICY:,} prices"

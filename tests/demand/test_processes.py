@@ -81,6 +81,10 @@ def test_the_fast_beta_quantile(a, b):
     assert beta_quantile(a, b)(u) == pytest.approx(stats.beta.ppf(u, a, b), rel=1e-7)
 
 
+def test_no_beta_value_rounds_to_the_ceiling():
+    assert values_of(d.Beta(2, 0.01), n=1000).max() < 1
+
+
 def test_value_above_the_ceiling_buys_at_the_ceiling():
     scenario = ms.Scenario({"buyers": 10, "inventory": 10}, d.Uniform(0, 10))
     found = ms.compute_benchmarks(scenario)

@@ -1,5 +1,6 @@
 import attrs
 import pytest
+from scipy import stats
 
 import market_sim as ms
 
@@ -111,3 +112,26 @@ def test_strategies_of_one_kind_are_told_apart():
         "fixed (price 0.5)",
         "capped-ucb",
     ]
+
+
+@pytest.mark.parametrize(
+    ("demand", "strategy", "message"),
+    [
+        (stats.norm, "auto", "freeze the distribution"),
+        (ms.demand.Poisson(1, 1), "auto", "belongs in another"),
+        ("uniform", object(), "not an instance"),
+    ],
+)
+def test_the_wrong_kind_of_object(demand, strategy, message):
+    with pytest.raises(ms.InputError, match=message):
+        ms.Scenario({"buyers": 5, "inventory": 1}, demand, [strategy])
+
+
+@pytest.mark.parametrize(
+    ("market", "message"),
+    [({"max_price": 1e6}, "sold nothing"), ({"limits": {"min_interval": 9}}, "does not plan for")],
+)
+def test_a_market_that_defeats_a_learner_is_named(market, message):
+    market = {"buyers": 500, "inventory": 100, **market}
+    with pytest.warns(ms.MarketWarning, match=message):
+        ms.run(ms.Scenario(market, ms.demand.Uniform(0, 1), ["capped-ucb"], replications=2))
