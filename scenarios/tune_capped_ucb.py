@@ -3,7 +3,9 @@
     python scenarios/tune_capped_ucb.py [--quick]
 
 delta is the paper's rate times one constant, and alpha is ln n times another. Each pair plays the
-same random synthetic markets, and is scored by its mean share of the fixed-price benchmark.
+same random synthetic markets, and is scored by its mean share of the fixed-price benchmark in each
+class of size. The best pair is the one that falls least short of the best in either of the two
+larger classes. The smallest is shown but not counted: it favours hardly any confidence term at all.
 """
 
 import argparse
@@ -16,8 +18,9 @@ from random_markets import random_markets, replications_for
 
 import market_sim as ms
 
-DELTAS = (0.03, 0.05, 0.08, 0.12, 0.18, 0.3, 1)
-ALPHAS = (0.02, 0.04, 0.07, 0.1, 0.15, 0.3, 1)
+DELTAS = (0.03, 0.05, 0.08, 0.12)
+ALPHAS = (0.01, 0.02, 0.04, 0.08)
+SIZES = {"k < 100": 100, "k < 3,000": 3000, "k >= 3,000": math.inf}
 
 
 def scores(market, demand, pairs):
@@ -30,7 +33,7 @@ def scores(market, demand, pairs):
         )
         for d, a in pairs
     ]
-    scenario = ms.Scenario(market, demand, strategies, replications=replications_for(market, 50))
+    scenario = ms.Scenario(market, demand, strategies, replications=replications_for(market, 40))
     return [row.share for row in ms.run(scenario, workers=1)]
 
 
@@ -38,19 +41,24 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--quick", action="store_true", help="a few markets, to see that it runs")
     quick = parser.parse_args().quick
-    deltas, alphas = (DELTAS[::3], ALPHAS[::3]) if quick else (DELTAS, ALPHAS)
-    markets = random_markets(3, 1, 200) if quick else random_markets(400, 1, 200_000)
-    pairs = list(itertools.product(deltas, alphas))
+    pairs = [*itertools.product(DELTAS, ALPHAS), (0.15, 0.15), (1, 1)]
+    markets = random_markets(3, 1, 200) if quick else random_markets(400, 1, 300_000)
+    classes = {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ms.MarketWarning)  # of the coarse grids
-        found = [scores(market, demand, pairs) for _, _, market, demand in markets]
-    means = np.mean([row for row in found if None not in row], axis=0)
-    print(f"Mean share of the fixed-price benchmark, over {len(markets)} synthetic markets\n")
-    print("| delta's constant |", *(f"alpha's {alpha} |" for alpha in alphas))
-    print("| --- " * (len(alphas) + 1) + "|")
-    for delta, row in zip(deltas, means.reshape(len(deltas), -1), strict=True):
-        print(f"| {delta} |", *(f"{mean:.3f} |" for mean in row))
-    print("\nBest: {} for delta and {} for alpha.".format(*pairs[means.argmax()]))
+        for _, _, market, demand in sorted(markets, key=lambda found: found[2].inventory):
+            size = next(name for name, most in SIZES.items() if market.inventory < most)
+            if None not in (found := scores(market, demand, pairs)):
+                classes.setdefault(size, []).append(found)
+    means = np.array([np.mean(found, axis=0) for found in classes.values()]).T
+    shortfalls = (means.max(axis=0) - means)[:, -2:].max(axis=1)
+    print("Mean share of the fixed-price benchmark, the best pair first\n")
+    sizes = [f"{size} ({len(found)} markets)" for size, found in classes.items()]
+    print("| delta's | alpha's |", " | ".join(sizes), "| worst shortfall |")
+    print("| --- " * (len(sizes) + 3) + "|")
+    for place in shortfalls.argsort():
+        figures = [f"{figure:.3f}" for figure in (*means[place], shortfalls[place])]
+        print("| {} | {} |".format(*pairs[place]), " | ".join(figures), "|")
 
 
 if __name__ == "__main__":

@@ -35,12 +35,12 @@ class SlidingCappedUCB(Tuned):
 
     kind: ClassVar[str] = "sliding-capped-ucb"
     window: int | None = param(
-        whole(1, MAX_WINDOW), "how many of the latest answers count; default 10 sqrt(n ln n)", None
+        whole(1, MAX_WINDOW), "how many of the latest answers count; default 4 sqrt(n ln n)", None
     )
 
     def _plan(self, market: MarketInfo) -> KernelPlan:
         tuning, n, k = self._tune(market), market.buyers, market.inventory
-        window = self.window or min(MAX_WINDOW, 1 + int(10 * math.sqrt(n * math.log(n))))
+        window = self.window or min(MAX_WINDOW, 1 + int(4 * math.sqrt(n * math.log(n))))
         untried = index(1.0, 1.0, 0.0, n, k, tuning.alpha)
         slots, table = tournament(tuning.prices, tuning.shares * untried, _ROWS)
         table[_SHARE, : len(tuning.shares)] = tuning.shares

@@ -13,8 +13,9 @@ from market_sim.market import MAX_PRICES, MarketInfo, price_list
 from market_sim.strategies.grids import given_prices
 from market_sim.strategies.protocol import Learner
 
-PRACTICAL_DELTA = 0.15
-PRACTICAL_ALPHA = 0.15
+PRACTICAL_DELTA = 0.05
+PRACTICAL_ALPHA = 0.02
+"""Both are measured by scenarios/tune_capped_ucb.py."""
 
 
 @attrs.frozen(eq=False)

@@ -47,7 +47,7 @@ def test_the_fit_recovers_a_curve_also_where_nothing_was_offered():
 def test_a_lump_is_put_in_the_gap_where_the_sales_stop():
     table = ladder([0.3, 0.31, 0.32, 0.33], [52, 49, 9, 11], 100)
     pooling.find_lumps(table, 4)
-    assert list(table[at.JUMP, :4] > 0) == [False, True, False, False]
+    assert table[at.JUMP, 1] > 0.999 * table[at.JUMP].sum() > 0
 
 
 def test_refusals_at_cheap_prices_bound_the_dear_ones():

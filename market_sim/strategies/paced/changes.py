@@ -11,10 +11,13 @@ from market_sim._jit import kernel, subroutine
 from market_sim.strategies.paced import layout as at
 
 _SHIFT = math.log(2)
-_ALARM = 7.0
-"""The log-likelihood ratio that raises an alarm."""
 _TRACE = 3.0
 """How many sales' worth of the past outlives an alarm."""
+
+
+def alarm_level(buyers: int) -> float:
+    """The log-likelihood ratio that raises an alarm. It grows so that false ones stay rare."""
+    return max(5.0, math.log(buyers) - 2)
 
 
 @kernel
@@ -30,7 +33,7 @@ def watch(slots: Floats, price: float, sold: bool) -> None:
     if slots[at.RISE_COST] > 0 and price == slots[at.POSTED]:
         slots[at.RISE] = max(0.0, slots[at.RISE] + _SHIFT * sold - slots[at.RISE_COST])
         slots[at.FALL] = max(0.0, slots[at.FALL] - _SHIFT * sold - slots[at.FALL_COST])
-        if max(slots[at.RISE], slots[at.FALL]) > _ALARM:
+        if max(slots[at.RISE], slots[at.FALL]) > slots[at.ALARM]:
             slots[at.LEFT_FLOOR] = math.inf
 
 
@@ -39,7 +42,7 @@ def forget(slots: Floats, table: Floats) -> None:
     """Fade the counts: by a factor of e over a season, and far more after an alarm."""
     kept = math.exp((slots[at.FADED_AT] - slots[at.ASKED]) / slots[at.BUYERS])
     slots[at.FADED_AT], rungs = slots[at.ASKED], int(slots[at.RUNGS])
-    if max(slots[at.RISE], slots[at.FALL]) > _ALARM:
+    if max(slots[at.RISE], slots[at.FALL]) > slots[at.ALARM]:
         sales = 1.0
         for rung in range(rungs):
             sales += table[at.SALES, rung]

@@ -11,20 +11,27 @@ RAREST = 1e-12
 _OPTIMISM, _HORIZON = 0.48, 1.2
 """The bound is z standard deviations up, with z^2 = OPTIMISM ln(1 + HORIZON to_learn)."""
 _PLANNED_DOUBT = 0.28
-_WORTH_SCOUTING, _TELLING = 1.35, 0.5
-"""A dearer price must promise this multiple of the best margin, and is scouted from where the fit
-expects this share of the sales rate that it would need."""
+_WORTH_SCOUTING = 0.35
+"""A rival price must promise this share more margin than the fit's best."""
+_LARGE = 3000.0
+"""The items to sell from which a market is large."""
+_TELLING = 0.5
+"""A rival is scouted where the fit expects this share of the sales rate that it would need."""
 
 
 @subroutine
 def hope(table: Floats, rungs: int, buyers_left: float) -> None:
     """Fill HOPED and PLANNED, as bounds that are wide while the buyers left could teach much."""
-    hoped = planned = 1 - RAREST
+    hoped, planned, surest = 1 - RAREST, 1 - RAREST, 0.0
     for rung in range(rungs):
         mean, variance, rate = table[LOG_ODDS, rung], table[VARIANCE, rung], table[PLANNED, rung]
         to_learn = buyers_left * rate * (1 - rate) * variance  # as a multiple of what is known
         doubt = math.sqrt(_OPTIMISM * variance * math.log(1 + _HORIZON * to_learn))
-        hoped = min(hoped, 1 / (1 + math.exp(-mean - doubt)))
+        if variance < surest:  # a cheaper rung caps the dearer ones, unless they are better known
+            hoped = planned = 1 - RAREST
+        bound = 1 / (1 + math.exp(-mean - doubt))
+        if bound < hoped:
+            hoped, surest = bound, variance
         planned = min(planned, 1 / (1 + math.exp(-mean - _PLANNED_DOUBT * doubt)))
         table[HOPED, rung], table[PLANNED, rung] = max(hoped, RAREST), max(planned, RAREST)
 
@@ -40,19 +47,28 @@ def best_rung(table: Floats, rungs: int, rates: int, worth: float) -> int:
     return best
 
 
+@kernel
+def gain_scale(to_sell: float) -> float:
+    """1 in a small market, and less in a large one, where smaller gains are worth a search."""
+    return min(1.0, math.sqrt(_LARGE / to_sell))
+
+
 @subroutine
-def choose(table: Floats, rungs: int, worth: float) -> tuple[int, float]:
+def choose(table: Floats, rungs: int, worth: float, to_sell: float) -> tuple[int, float]:
     """The rung to post, and the sales rate that is hoped for there.
 
-    That is the fit's best, unless monotonicity leaves room for a dearer price to earn far more: a
-    segment of buyers that a smooth curve would miss. Then it scouts, at the cheapest price where a
-    sale would surprise the fit, because a refusal there counts against all the dearer ones.
+    That is the fit's best, unless monotonicity leaves room for another price to earn clearly more:
+    a segment or a bump that a smooth curve would miss. A cheaper rival is tried only in a large
+    market, as that uses up stock. A dearer one is scouted at the cheapest price where a sale would
+    surprise the fit, because a refusal there counts against all the dearer ones.
     """
     best, rival = best_rung(table, rungs, HOPED, worth), best_rung(table, rungs, POOLED, worth)
-    to_beat = _WORTH_SCOUTING * table[HOPED, best] * (table[SHARE, best] - worth)
-    if rival <= best or table[POOLED, rival] * (table[SHARE, rival] - worth) <= to_beat:
+    scale = gain_scale(to_sell)
+    to_beat = (1 + _WORTH_SCOUTING * scale) * table[HOPED, best] * (table[SHARE, best] - worth)
+    promise = table[POOLED, rival] * (table[SHARE, rival] - worth)
+    if promise <= to_beat or (rival <= best and scale == 1):
         return best, table[HOPED, best]
-    needed, scout = to_beat / (table[SHARE, rival] - worth), best + 1
+    needed, scout = to_beat / (table[SHARE, rival] - worth), min(best + 1, rival)
     while scout < rival and table[PLANNED, scout] >= _TELLING * needed:
         scout += 1
     return scout, max(needed, table[HOPED, scout])

@@ -21,12 +21,15 @@ from market_sim.strategies.paced.layout import (
 )
 from market_sim.strategies.paced.smoothing import position
 
-MAX_RUNGS = 256
 _LOWEST_SHARE = 1e-9
-_GAP, _FINEST = 0.5, 1e-6
-"""Rungs near the posted price are kept within GAP / sales^(1/4) of it, as a ratio."""
+_FINEST = 1e-6
 _CLIFF, _CLIFF_WORTH = 0.5, 0.3
 """A fall in log-odds that suggests a lump, and the gain, in items, that makes it worth finding."""
+
+
+def most_rungs(items: int) -> int:
+    """Room for the opening descent, and for the rungs that so many sales can call for."""
+    return min(2048, 256 + int(4 * items**0.4))
 
 
 @subroutine
@@ -91,8 +94,12 @@ def extend(slots: Floats, table: Floats) -> None:
 
 @kernel
 def refine(slots: Floats, table: Floats, column: int, to_sell: float) -> None:
-    """Split the gaps beside a rung, if they are wide for the sales so far or may hide a lump."""
-    widest = _GAP * (slots[SOLD] + 1) ** -0.25
+    """Split the gaps beside a rung, if they are wide for the sales so far or may hide a lump.
+
+    Gaps narrow as sales^(-1/4), which suits a smooth curve. Past about a thousand sales they narrow
+    faster than sales^(-1/3), so that no bump between rungs can cost as much as k^(2/3).
+    """
+    widest = min(0.5 * (slots[SOLD] + 1) ** -0.25, 1.4 * (slots[SOLD] + 1) ** -0.4)
     for lower in (column, column - 1):  # the upper gap first, as a new rung moves those above it
         if 0 <= lower < slots[RUNGS] - 1:
             low, high = table[SHARE, lower], table[SHARE, lower + 1]

@@ -36,8 +36,8 @@ ASKED, TAKEN, SOLD, WAITING = range(LEFT_FLOOR + 1, LEFT_FLOOR + 5)
 """Totals: offers made, items seen to leave the stock, sales heard of, and offers unanswered."""
 PACE, BEHIND = WAITING + 1, WAITING + 2
 """The sales per buyer that the last review aimed for, and how many sales are owed to the pace."""
-FORGETS, FADED_AT, RISE, FALL, RISE_COST, FALL_COST = range(BEHIND + 1, BEHIND + 7)
-"""Whether this is the change-aware form, and the state of `changes`."""
+ALARM, FADED_AT, RISE, FALL, RISE_COST, FALL_COST = range(BEHIND + 1, BEHIND + 7)
+"""The state of `changes`. ALARM is 0 in the form that never forgets."""
 ABLATED = FALL_COST + 1
 """0, or the sum of the parts that an ablation has switched off."""
 LIST = ABLATED + 1

@@ -18,8 +18,8 @@ from market_sim.strategies.paced.layout import (
     WINS,
 )
 
-_WINS, _TRIALS, _FIRST, _LAST = range(SCRATCH, SCRATCH + 4)
-"""A stack of blocks: the counts of each, and its cheapest and dearest rung."""
+_WINS, _TRIALS, _LAST = range(SCRATCH, SCRATCH + 3)
+"""A stack of blocks: the counts of each, and its dearest rung."""
 _SIGNIFICANT, _JUMP_DOUBT, _LARGEST_FALL = 6.0, 0.015, 4.0
 """A step whose z^2 is significant gets JUMP_DOUBT times its squared fall in log-odds."""
 _CONFIDENCE, _CHANCE, _LONG_SHOT = 0.8, 0.02, 0.7
@@ -31,22 +31,40 @@ def find_lumps(table: Floats, rungs: int) -> None:
     """Fill JUMP, from the steps of the isotonic regression that chance does not explain."""
     blocks = 0
     for rung in range(rungs):
-        wins, trials, first = table[WINS, rung], table[TRIALS, rung], float(rung)
+        wins, trials = table[WINS, rung], table[TRIALS, rung]
         table[JUMP, rung] = 0.0
         if trials > 0:
             while blocks and table[_WINS, blocks - 1] * trials <= wins * table[_TRIALS, blocks - 1]:
                 blocks -= 1
                 wins, trials = wins + table[_WINS, blocks], trials + table[_TRIALS, blocks]
-                first = table[_FIRST, blocks]
             table[_WINS, blocks], table[_TRIALS, blocks] = wins, trials
-            table[_FIRST, blocks], table[_LAST, blocks] = first, rung
+            table[_LAST, blocks] = rung
             blocks += 1
     for block in range(1, blocks):
-        low, high = int(table[_LAST, block - 1]), int(table[_FIRST, block])
-        width = max(table[POSITION, high] - table[POSITION, low], 1e-300)
-        density = _step_variance(table, block) / width
-        for rung in range(low, high):
-            table[JUMP, rung] = density * (table[POSITION, rung + 1] - table[POSITION, rung])
+        variance = _step_variance(table, block)
+        if variance > 0:
+            _place_step(table, block, variance)
+
+
+@kernel
+def _place_step(table: Floats, block: int, variance: float) -> None:
+    """Share a step out among the gaps where it may lie, by their width and likelihood.
+
+    A few refusals at the start of the lower block may be bad luck, with the step beyond them.
+    """
+    above = (table[_WINS, block - 1] + 0.5) / (table[_TRIALS, block - 1] + 1)
+    below = min(above, (table[_WINS, block] + 0.1) / (table[_TRIALS, block] + 1))
+    per_win, per_loss = math.log(above / below), math.log((1 - above) / (1 - below))
+    low, high = int(table[_LAST, block - 1]), int(table[_LAST, block])
+    evidence, total = 0.0, 1e-300
+    for rung in range(low, high):
+        width = table[POSITION, rung + 1] - table[POSITION, rung]
+        table[JUMP, rung] = width * math.exp(min(evidence, 0.0))
+        total += table[JUMP, rung]
+        wins = table[WINS, rung + 1]
+        evidence += wins * per_win + (table[TRIALS, rung + 1] - wins) * per_loss
+    for rung in range(low, high):
+        table[JUMP, rung] *= variance / total
 
 
 @kernel

@@ -26,9 +26,9 @@ from market_sim.strategies.fixed import fixed_plan
 from market_sim.strategies.grids import PRICE, column_of
 from market_sim.strategies.paced import layout as at
 from market_sim.strategies.paced.books import count, hear, post, stands, take_stock
-from market_sim.strategies.paced.changes import expect, forget, watch
-from market_sim.strategies.paced.choice import RAREST, choose, hope
-from market_sim.strategies.paced.ladder import MAX_RUNGS, extend, refine
+from market_sim.strategies.paced.changes import alarm_level, expect, forget, watch
+from market_sim.strategies.paced.choice import RAREST, choose, gain_scale, hope
+from market_sim.strategies.paced.ladder import extend, most_rungs, refine
 from market_sim.strategies.paced.opening import descend
 from market_sim.strategies.paced.pacing import SPREAD, catch_up, shadow_price
 from market_sim.strategies.paced.pooling import find_lumps, pool
@@ -56,7 +56,7 @@ class PacedUCB(Learner):
         if market.prices and not listed:
             return fixed_plan(0.0)
         ceiling = listed[-1] if listed else market.max_price
-        table = np.zeros((at.ROWS, MAX_RUNGS))
+        table = np.zeros((at.ROWS, most_rungs(min(market.inventory, market.buyers))))
         table[PRICE] = np.inf
         table[[PRICE, at.SHARE, at.POSITION], 0] = ceiling, 1.0, position(1.0)
         table[at.PLANNED, 0] = min(0.5, market.inventory / market.buyers + RAREST)
@@ -66,7 +66,7 @@ class PacedUCB(Learner):
             at.SUPPLY: market.inventory,
             at.SLOPE: prior_slope(market.inventory / market.buyers),
             at.RUNGS: 1,
-            at.FORGETS: self._forgets,
+            at.ALARM: alarm_level(market.buyers) if self._forgets else 0,
             at.ABLATED: self._ablated,
         }
         return KernelPlan(
@@ -110,14 +110,15 @@ def _review(slots: Floats, table: Floats, stock: float, left: float) -> None:
     if not slots[at.OPENED] and slots[at.SOLD] + held == 0:
         post(slots, table, 0, descend(slots, table), 1.0)
         return
-    if slots[at.FORGETS]:
+    if slots[at.ALARM]:
         forget(slots, table)
     extend(slots, table)
     count(slots, table, held)
     supply = max(stock, slots[at.SUPPLY] - slots[at.SOLD] - held)  # deliveries to come included
-    _estimate(slots, table, left)
-    column, rate = choose(table, int(slots[at.RUNGS]), _worth(slots, table, supply, left))
-    if slots[at.FORGETS]:
+    _estimate(slots, table, left, min(supply, left))
+    worth = _worth(slots, table, supply, left)
+    column, rate = choose(table, int(slots[at.RUNGS]), worth, min(supply, left))
+    if slots[at.ALARM]:
         expect(slots, table[at.LOG_ODDS, column])
     price, known = table[PRICE, column], table[at.TRIALS, column] * rate
     sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
@@ -126,13 +127,13 @@ def _review(slots: Floats, table: Floats, stock: float, left: float) -> None:
 
 
 @kernel
-def _estimate(slots: Floats, table: Floats, left: float) -> None:
+def _estimate(slots: Floats, table: Floats, left: float, to_sell: float) -> None:
     rungs, ablated = int(slots[at.RUNGS]), int(slots[at.ABLATED])
     find_lumps(table, rungs)
     filter_up(table, rungs, slots[at.SLOPE])
     smooth_down(table, rungs)
     hope(table, rungs, left)
-    stake = _ABLATION_HORIZON * left if ablated & at.SMOOTHING else left
+    stake = left * (_ABLATION_HORIZON if ablated & at.SMOOTHING else gain_scale(to_sell) ** -2)
     pool(table, rungs, stake, not ablated & at.POOLING)
     if ablated & at.SMOOTHING:
         for rung in range(rungs):
