@@ -21,15 +21,14 @@ INVENTORY = 500
 def main() -> None:
     """Fit the log, price last season's choices, and play other strategies on the fit."""
     fit = ms.fit(LOG, buyers=BUYERS, inventory=INVENTORY)
-    best = fit.recommendation
-    if best is None:
+    best, gap, earned = fit.recommendation, fit.gap, fit.earned
+    if best is None or gap is None:
         raise SystemExit(fit.notes[0])
-    earned = float(fit.prices @ fit.accepted)
-    print(f"Last season sold {fit.accepted.sum():,} items, for {earned:,.0f}.")
+    print(f"Last season sold {fit.sold:,} items, for {earned:,.0f}.")
     print(f"One price of {best.price:g} for all would have earned about {best.revenue:,.0f}.")
     print(
-        f"Against that, the prices posted cost about {best.revenue - earned:,.0f} "
-        f"(95% range {best.revenue_low - earned:,.0f} to {best.revenue_high - earned:,.0f})."
+        f"Against that, the prices posted cost about {gap.estimate:,.0f} "
+        f"(95% range {gap.low:,.0f} to {gap.high:,.0f})."
     )
     least = best.cautious_revenue_low - earned
     print(f"Against the cautious price of {best.cautious_price:g}, at least {least:,.0f}.\n")
@@ -54,7 +53,7 @@ def main() -> None:
         label = middle.strategy + ("*" if middle.oracle else "")
         print(f"{label:<24}{gains[0]:>+12,.0f}{gains[1]:>+12,.0f}{gains[2]:>+13,.0f}")
     print("* is told the demand. The fixed prices were chosen with the log in hand.\n")
-    print(*fit.notes, sep="\n")
+    print(*gap.notes, *fit.notes, sep="\n")
 
 
 if __name__ == "__main__":

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from market_sim._arrays import Floats, Ints
 from market_sim._params import table_of
+from market_sim.analysis.fit_gap import Gap, gap_of
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.demand.isotonic import Tally, band, bounds
 from market_sim.demand.offers import Offers
 from market_sim.errors import InputError
-from market_sim.market import Market
+from market_sim.market import MAX_BUYERS, Market
 
 
 @attrs.frozen(kw_only=True)
@@ -48,7 +49,12 @@ class Fit:
     """A simultaneous band: with probability `confidence`, it holds at all prices at once."""
     confidence: float
     recommendation: Recommendation | None
-    """None without buyers and inventory, or if nothing could be earned."""
+    """None without inventory, or if nothing could be earned."""
+    earned: float
+    """The sum of the prices accepted."""
+    sold: int
+    gap: Gap | None
+    """What the recommendation would have earned beyond that. None without one."""
     notes: tuple[str, ...]
     """What the offers cannot tell, in plain sentences."""
     demand: Offers = attrs.field(repr=False)
@@ -64,6 +70,9 @@ class Fit:
             "demand": [dict(zip(("price", *keys), row, strict=True)) for row in rows],
             "confidence": self.confidence,
             "recommendation": self.recommendation and attrs.asdict(self.recommendation),
+            "earned": self.earned,
+            "sold": self.sold,
+            "gap": self.gap and {**attrs.asdict(self.gap), "notes": list(self.gap.notes)},
             "notes": list(self.notes),
         }
 
@@ -82,13 +91,15 @@ def fit(
     """Estimate the sales rate from the offers in `file`, or in `prices` and `accepted`.
 
     Each row is one offer with a yes or a no, or else a number of `offers` and the number accepted.
-    With `buyers` and `inventory`, the result recommends a price. `file_options` are `price_column`,
-    `accepted_column`, `offers_column`, `decimal`, `delimiter`, `encoding`, `sheet` and
-    `header_row`.
+    With `inventory`, the result recommends a price, and compares it with what the offers earned.
+    `buyers` defaults to the number of offers. `file_options` are `price_column`, `accepted_column`,
+    `offers_column`, `decimal`, `delimiter`, `encoding`, `sheet` and `header_row`.
     """
-    if (buyers is None) != (inventory is None):
-        missing = "buyers" if buyers is None else "inventory"
-        raise InputError("is missing; a recommendation needs both buyers and inventory", missing)
+    if file is not None and not isinstance(file, str | os.PathLike):
+        mend = 'give its columns, as in fit(prices=data["price"], accepted=data["accepted"])'
+        raise InputError(f"must be a path; for a {type(file).__name__}, {mend}", "file")
+    if buyers is not None and inventory is None:
+        raise InputError("is missing; a recommendation needs the stock too", "inventory")
     if "curve" in file_options:
         raise InputError("is a key of the offers demand; a fit has all three curves", "curve")
     market = None if inventory is None else Market(buyers=buyers, inventory=inventory)
@@ -105,11 +116,16 @@ def fit(
         sales_rate_high=high,
         confidence=demand.confidence,
         recommendation=None,
+        earned=float(tally.prices @ tally.accepted),
+        sold=int(tally.accepted.sum()),
+        gap=None,
         notes=(*_faults(tally, demand.confidence), *_limits(tally)),
         demand=demand,
     )
-    if market is None or market.buyers is None:
+    if market is None:
         return result
+    if market.buyers is None:
+        return _with_a_buyer_per_offer(result, market.inventory)
     return _with_recommendation(result, market.buyers, market.inventory)
 
 
@@ -123,6 +139,18 @@ def _sales(rates: Floats, buyers: int, inventory: int) -> Floats:
     distinct, place = np.unique(rates, return_inverse=True)
     sales = expected_sales(inventory, np.array([float(buyers)]), distinct[np.newaxis], False)
     return np.asarray(sales[place])
+
+
+def _with_a_buyer_per_offer(result: Fit, inventory: int) -> Fit:
+    buyers = int(result.offers.sum())
+    if buyers > MAX_BUYERS:
+        raise InputError(f"is missing, and one for each offer is over {MAX_BUYERS:,}", "buyers")
+    result = _with_recommendation(result, buyers, inventory)
+    note = (
+        f"The number of buyers was not given, so it is taken as {buyers:,}, one for each offer. "
+        "If more came, such as after the stock had gone, set buyers (--buyers)."
+    )
+    return attrs.evolve(result, notes=(*result.notes, note))
 
 
 def _with_recommendation(result: Fit, buyers: int, inventory: int) -> Fit:
@@ -143,7 +171,7 @@ def _with_recommendation(result: Fit, buyers: int, inventory: int) -> Fit:
         cautious_revenue_low=float(low[cautious]),
     )
     notes = (*_doubts(result, advice, high), *result.notes)
-    return attrs.evolve(result, recommendation=advice, notes=notes)
+    return attrs.evolve(result, recommendation=advice, gap=gap_of(result, advice), notes=notes)
 
 
 def _doubts(result: Fit, advice: Recommendation, high: Floats) -> Iterator[str]:
@@ -182,6 +210,11 @@ def _faults(tally: Tally, confidence: float) -> Iterator[str]:
         )
     if len(tally.prices) == 1:
         yield "Only one price was offered, so nothing shows how sales respond to the price."
+    if tally.accepted.sum() == tally.offers.sum():
+        yield (
+            "Nobody refused, so every sales rate is 100%. If the log has only the sales, do not "
+            "trust this fit: add the refusals, or the number of visitors at each price."
+        )
     if not tally.accepted.any():
         yield "No offer was accepted. Offer lower prices to find where buyers say yes."
 

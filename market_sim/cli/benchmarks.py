@@ -16,6 +16,7 @@ def benchmarks(
     scenario: options.ScenarioFile = None,
     values: options.Values = None,
     column: options.ValueColumn = None,
+    weight_column: options.WeightColumn = None,
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     max_price: options.MaxPrice = None,

@@ -39,16 +39,18 @@ def fit(
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Estimate demand from your own offers. With --buyers and --inventory, recommend a price."""
+    """Estimate demand from your own offers. With --inventory, recommend a price.
+
+    It also shows what the offers earned, and the gap to that price. --buyers defaults to the
+    number of offers.
+    """
     keys = {key: value for key, value in locals().items() if key not in ("plot", "as_json")}
     if plot is not None:
         _check_picture(plot)
     from market_sim.analysis.fit import fit as fit_offers
 
-    try:
+    with options.naming_flags(keys):
         result = fit_offers(**keys)
-    except InputError as error:
-        raise InputError(error.problem, error.key and "--" + error.key.replace("_", "-")) from None
     if plot is not None:
         _save_picture(result, plot)
     if as_json:
@@ -56,8 +58,8 @@ def fit(
     else:
         from market_sim.report.fit_table import fit_view
 
-        hint = ["", "Give --buyers and --inventory for a recommended price."]
-        output.show(fit_view(result), *(hint if buyers is None else []))
+        hint = ["", "Give --inventory and --buyers for the best price, and what these prices cost."]
+        output.show(fit_view(result), *(hint if inventory is None else []))
 
 
 def _check_picture(plot: Path) -> None:

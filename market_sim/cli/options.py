@@ -1,29 +1,61 @@
 """Arguments that several commands take, and the scenario that they describe."""
 
+import contextlib
 import re
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
-from market_sim.errors import InputError
+from market_sim.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from market_sim.scenario.scenario import Scenario
 
+
+def whole_number(written: str) -> int:
+    """A count as typed: 4000, 4,000, 4_000 or 4e3."""
+    if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", written):
+        written = written.replace(",", "")
+    elif power := re.fullmatch(r"(\d{1,18})[eE](\d\d?)", written):
+        written = power[1] + "0" * int(power[2])
+    try:
+        return int(written)
+    except ValueError:
+        raise BadParameter(f"{quoted(written)} is not a whole number; write it like 4000") from None
+
+
+def _amount(written: str) -> float:
+    try:
+        return float(written)
+    except ValueError:
+        mend = "write it like 1200.50, with no comma and no currency"
+        raise BadParameter(f"{quoted(written)} is not a plain number; {mend}") from None
+
+
 ScenarioFile = Annotated[
-    Path | None, Argument(metavar="[SCENARIO]", help="A scenario file (TOML).", show_default=False)
+    Path | None, Argument(metavar="SCENARIO", help="A scenario file (TOML).", show_default=False)
 ]
 Values = Annotated[
     Path | None, Option(metavar="FILE", help="In place of a scenario: a table of buyers' values.")
 ]
 ValueColumn = Annotated[str | None, Option(metavar="NAME", help="Their column, by name or number.")]
-Buyers = Annotated[int | None, Option(metavar="N", help="How many buyers come.")]
-Inventory = Annotated[int | None, Option(metavar="K", help="How many items there are to sell.")]
+WeightColumn = Annotated[
+    str | None, Option(metavar="NAME", help="In a tally: how many people gave each value.")
+]
+Buyers = Annotated[
+    int | None, Option(metavar="N", parser=whole_number, help="How many buyers come.")
+]
+Inventory = Annotated[
+    int | None, Option(metavar="K", parser=whole_number, help="How many items there are to sell.")
+]
 MaxPrice = Annotated[
-    float | None, Option(metavar="P", help="The ceiling. With --values: the largest, by default.")
+    float | None,
+    Option(
+        metavar="P", parser=_amount, help="The ceiling. With --values: the largest, by default."
+    ),
 ]
 Strategies = Annotated[
     list[str] | None,
@@ -37,7 +69,7 @@ Encoding = Annotated[str | None, Option(metavar="NAME", help="Its encoding, such
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")]
 HeaderRow = Annotated[int | None, Option(metavar="N", help="The line of column names; 0 for none.")]
 
-TABLE_KEYS = ("column", "decimal", "delimiter", "encoding", "sheet", "header_row")
+TABLE_KEYS = ("column", "weight_column", "decimal", "delimiter", "encoding", "sheet", "header_row")
 _SCENARIO_KEYS = {
     "buyers": "market.buyers",
     "inventory": "market.inventory",
@@ -53,6 +85,8 @@ _SCENARIO_KEYS = {
 def scenario_from(arguments: Mapping[str, Any]) -> "Scenario":
     """The scenario that a command's arguments describe. Flags override a scenario file."""
     file, given = arguments["scenario"], {k: v for k, v in arguments.items() if v is not None}
+    if file and "values" in given and file.suffix != ".toml" and not file.exists():
+        raise _stray_error([str(file)], given.get("strategy", ()))
     if (file is None) == ("values" not in given):
         raise InputError("give either a scenario file, or --values FILE --buyers N --inventory K")
     if file is None and (missing := [f"--{k}" for k in ("buyers", "inventory") if k not in given]):
@@ -65,16 +99,45 @@ def scenario_from(arguments: Mapping[str, Any]) -> "Scenario":
     from market_sim.scenario.scenario import Scenario
     from market_sim.scenario.sweep import changed
 
-    if file is not None:
-        return load_changed(file, changes)
-    try:
+    with naming_flags(arguments):
+        if file is not None:
+            return load_changed(file, changes)
         return Scenario(**changed({"demand": {"kind": "empirical"}}, changes))
+
+
+@contextlib.contextmanager
+def naming_flags(arguments: Mapping[str, Any]) -> Iterator[None]:
+    """Put the flag in place of the key in an InputError, unless a scenario file set that key."""
+    try:
+        yield
     except InputError as error:
-        flags = {key: "--" + flag.replace("_", "-") for flag, key in _SCENARIO_KEYS.items()}
-        key = re.sub(r"^strategies\.\d+\.?", "--strategy ", error.key).strip()
-        raise InputError(
-            error.problem, flags.get(key, key).removeprefix("demand").lstrip(".")
-        ) from None
+        raise InputError(error.problem, _flag_for(error.key, arguments)) from None
+
+
+def _flag_for(key: str, arguments: Mapping[str, Any]) -> str:
+    from_file = arguments.get("scenario") is not None
+    for name, value in arguments.items():
+        if from_file and value is None:
+            continue
+        if name == "strategy" and (place := re.match(r"strategies(\.\d+)?(\.|$)", key)):
+            return f"--strategy {key[place.end() :]}".strip()
+        if key in (name, _SCENARIO_KEYS.get(name)):
+            return "--" + name.replace("_", "-")
+    return key if from_file else re.sub(r"^demand(\.|$)", "", key)
+
+
+def _stray_error(words: Sequence[str], strategies: Sequence[str]) -> InputError:
+    """Most often they are a strategy's keys, typed without quotes."""
+    problem = f"{quoted(' '.join(words))} belongs to no flag"
+    if not strategies:
+        return InputError(f"{problem}; put quotes around a value that has spaces in it")
+    example = "fixed price=40"
+    if len(words) == 1 and re.fullmatch(r"\d+(\.\d+)?", words[0]):
+        example = f"fixed price={words[0]}"
+    elif len(strategies) == 1 and all("=" in word for word in words):
+        example = " ".join([*strategies, *words])
+    mend = f'name each key of a strategy, inside its quotes, as in --strategy "{example}"'
+    return InputError(f"{problem}; {mend}")
 
 
 def strategy_tables(flags: Sequence[str]) -> list[dict[str, Any]]:
@@ -82,6 +145,8 @@ def strategy_tables(flags: Sequence[str]) -> list[dict[str, Any]]:
     tables = []
     for flag in flags:
         kind, *pairs = re.split(r"\s+(\w+)=", flag.strip())
+        if ":" not in kind and len(words := kind.split()) > 1 and words[1][0].isdigit():
+            raise _stray_error(words[1:], words[:1])
         tables.append(
             {"kind": kind, **dict(zip(pairs[::2], map(_value, pairs[1::2]), strict=True))}
         )

@@ -1,6 +1,5 @@
 """`market-sim replay`."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
@@ -43,11 +42,8 @@ def replay(
             logs_in(log) if folder else [log],
             options.strategy_tables(strategy or ()),
         )
-        try:
+        with options.naming_flags({"strategy": strategy}):
             replays = replay_logs(paths, strategies, export, advance)
-        except InputError as error:
-            flag = re.sub(r"^strategies(\.\d+)?\.?", "--strategy ", error.key).strip()
-            raise InputError(error.problem, flag) from None
     if export is not None:
         output.say(f"The tables are in {export}")
     if as_json:

@@ -21,12 +21,15 @@ def run(
     scenario: options.ScenarioFile = None,
     values: options.Values = None,
     column: options.ValueColumn = None,
+    weight_column: options.WeightColumn = None,
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     max_price: options.MaxPrice = None,
     strategy: options.Strategies = None,
     seed: Annotated[int | None, Option(metavar="N", help="Overrides the scenario's.")] = None,
-    replications: Annotated[int | None, Option(metavar="N", help="Seasons to simulate.")] = None,
+    replications: Annotated[
+        int | None, Option(metavar="N", parser=options.whole_number, help="Seasons to simulate.")
+    ] = None,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder. Default: a new one under logs/.")
     ] = None,
@@ -65,7 +68,7 @@ def run(
         subject = (scenario or values or Path()).stem
         folder = RunFolder(out, resume=resume) if out else NewRunFolder(Path("logs"), subject)
         count = int(logs) if logs and re.fullmatch(r"-?[0-9]{1,18}", logs) else logs
-        with _saying_how_to_resume(folder):
+        with _saying_how_to_resume(folder), options.naming_flags(arguments):
             results = run_into(folder, loaded, engine, count, Crew(workers, scheduler), progress)
     if as_json:
         from market_sim.analysis.exponent import regret_exponents

@@ -13,26 +13,29 @@ from market_sim._params import number, one_of, param, path
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.isotonic import Tally, band, estimate
 from market_sim.demand.laws import Law
-from market_sim.demand.recorded import amounts
+from market_sim.demand.recorded import amounts, as_array
 from market_sim.demand.values import Distribution
 from market_sim.errors import InputError, quoted, warn
 from market_sim.market import MarketInfo
 from market_sim.tables.grid import folded
 from market_sim.tables.options import TableOptions, column_name, spelled
 from market_sim.tables.reader import Column, Table, read_table
+from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
 
 _PRICE_NAMES = ("price", "prices", "offered price", "offer price")
 _ACCEPTED_NAMES = ("accepted", "accept", "sold", "bought", "purchased", "sales", "purchases")
 _OFFERS_NAMES = ("offers", "trials", "impressions", "visitors")
 _COUNT_NAMES = {"count", "n", "freq", "frequency", "weight", "shown", "views", "offered", "total"}
 _MOST_OFFERS = 10**15
+_FEW_ROWS = 20
+"""So few rows, each with its own price, are likelier a summary than a log of single offers."""
 
 
 def _counts(given: object) -> Floats:
     """Check an array of whole numbers. True and False count as 1 and 0."""
     if isinstance(given, list | tuple):
         given = [int(item) if isinstance(item, bool | np.bool_) else item for item in given]
-    elif np.asarray(given).dtype == bool:
+    elif as_array(given).dtype == bool:
         given = np.asarray(given, np.float64)
     counts = amounts(given)
     if len(bad := np.flatnonzero(counts % 1)):
@@ -131,6 +134,8 @@ class Offers(Distribution, TableOptions):
         highest = self._largest_value()
         if (market.prices[-1] if market.prices else market.max_price) > highest:
             warn(f"no price above {highest:.12g} was offered, so here nobody pays more than that")
+        if self._tally.accepted.sum() == self._tally.offers.sum():
+            warn("nobody refused an offer; if the data has only the sales, add the refusals")
         return discrete_law(*self._steps, market)
 
 
@@ -139,10 +144,12 @@ def _too_many(accepted: float, offers: float) -> str:
 
 
 def _warn_of_unread_counts(file: Path, table: Table) -> None:
-    for name in table.other_names:
-        if folded(name) in _COUNT_NAMES or folded(name) in _OFFERS_NAMES:
-            warn(
-                f"{file}: each row counts as one offer; if {quoted(name)} counts offers, set "
-                f"{spelled('offers_column')}, and give the number accepted in place of yes or no"
-            )
-            return
+    names = [name for name in table.other_names if folded(name) in {*_COUNT_NAMES, *_OFFERS_NAMES}]
+    if has_distinct_rows(table):
+        is_summary = len(table.lines) <= _FEW_ROWS and table.names[1] in table.numeric_names
+        names += [n for n in unread_numbers(table) if is_summary or is_named_like_a_count(n)]
+    if names:
+        warn(
+            f"{file}: each row counts as one offer; if {quoted(names[0])} counts offers, set "
+            f"{spelled('offers_column', names[0])}, with the number accepted in place of yes or no"
+        )

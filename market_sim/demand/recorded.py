@@ -2,6 +2,8 @@
 
 import hashlib
 from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,40 +12,74 @@ import numpy as np
 
 from market_sim._arrays import Floats
 from market_sim._kinds import Kind
-from market_sim._params import number, one_of, param, path
+from market_sim._params import Check, number, one_of, param, path
 from market_sim._streams import Purpose, stream_keys, uniforms
 from market_sim.demand.clocks import Arrivals, Clock, Listed, Regular, sellers_forecast
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.laws import Law
 from market_sim.demand.values import Demand, Distribution, Draw, Values
-from market_sim.errors import InputError, quoted, warn
+from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.market import MarketInfo
-from market_sim.tables.options import TableOptions, column_name
-from market_sim.tables.reader import Column, read_table
+from market_sim.tables.dates import days_of
+from market_sim.tables.grid import BadCell, Cell
+from market_sim.tables.options import TableOptions, column_name, spelled
+from market_sim.tables.reader import Column, Table, read_table
+from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
 
 MAX_RECORDED_VALUES = 100_000
 """A log's first line holds an empirical distribution with up to this many distinct values."""
 _VALUE_NAMES = ("value", "values", "wtp", "willingness to pay", "bid")
 _TIME_NAMES = ("time", "times", "timestamp", "date", "day")
+_FAR_ABOVE = 5
+"""A few values stand far above the rest if they are at least this many times the next."""
+
+
+def as_array(given: object) -> Any:
+    """`given` as an array. Masked entries are refused, as converting would uncover them."""
+    if (mask := getattr(given, "mask", None)) is not None and np.ma.is_masked(given):
+        mend = "drop the masked rows from every array, as .compressed() does, or fill them in"
+        raise InputError(f"is masked; {mend}", str(np.flatnonzero(mask)[0]))
+    try:
+        return np.asarray(given)
+    except ValueError:
+        return np.asarray(None)
 
 
 def amounts(given: object) -> Floats:
     """Check an array of numbers that are not negative."""
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        array = np.asarray(None)
+    array = as_array(given)
     if array.ndim != 1 or not len(array) or array.dtype.kind not in "iuf":
         raise InputError(f"must be a list of one or more numbers, not {quoted(given)}")
     bad = np.flatnonzero(~((array >= 0) & np.isfinite(array)))
     if len(bad):
         raise InputError(f"must be a finite number, at least 0, not {array[bad[0]]}", str(bad[0]))
-    return array.astype(np.float64)
+    return np.array(array, np.float64)
 
 
-def _array(about: str) -> Any:
+def _times(given: object) -> Floats:
+    """Check an array of numbers, or of dates, which become days as those in a file do."""
+    array = as_array(given)
+    if array.ndim != 1 or not len(array):
+        return amounts(given)
+    if array.dtype.kind == "M":
+        cells: list[Cell] = np.datetime_as_string(array.astype("datetime64[us]")).tolist()
+    elif array.dtype == object and all(isinstance(item, date) for item in array):
+        cells = [item.isoformat() for item in array]
+    else:
+        return amounts(given)
+    notes: list[str] = []
+    try:
+        days = days_of(dict.fromkeys(cells), None, notes)
+    except BadCell as bad:
+        raise InputError(f"{quoted(bad.cell)} {bad.problem}", str(cells.index(bad.cell))) from None
+    for note in notes:
+        warn(note)
+    return np.array([days[cell] for cell in cells])
+
+
+def _array(about: str, check: Check[Floats] = amounts, **options: Any) -> Any:
     same = attrs.cmp_using(eq=np.array_equal)
-    return param(amounts, f"{about}, in place of a file", None, eq=same, hash=False)
+    return param(check, f"{about}, in place of a file", None, eq=same, hash=False, **options)
 
 
 @attrs.frozen(slots=False, kw_only=True)
@@ -55,9 +91,9 @@ class _Recorded(Kind, TableOptions):
     _data: tuple[Floats, ...] = attrs.field(init=False, repr=False, eq=False)
     _sha256: str = attrs.field(init=False, repr=False)
 
-    def _load(self, columns: Sequence[Column], **arrays: Floats | None) -> None:
+    def _load(self, columns: Sequence[Column], **arrays: Floats | None) -> Table | None:
         """Take `columns` from the file, or else the `arrays`, of which the first is required."""
-        key = next(iter(arrays))
+        key, table = next(iter(arrays)), None
         given = [array for array in arrays.values() if array is not None]
         if (self.file is None and arrays[key] is None) or (self.file is not None and given):
             raise InputError(f"give either file or {key}")
@@ -70,6 +106,7 @@ class _Recorded(Kind, TableOptions):
             data, digest = tuple(given), hashlib.sha256(np.array(given).tobytes()).hexdigest()
         object.__setattr__(self, "_data", data)
         object.__setattr__(self, "_sha256", digest)
+        return table
 
     def _record(self) -> dict[str, Any]:
         keys = {k: v for k, v in self._table().items() if not isinstance(v, np.ndarray)}
@@ -82,22 +119,69 @@ class Empirical(_Recorded, Distribution):
 
     kind: ClassVar[str] = "empirical"
     values: Floats | None = _array("the values")
+    weights: Floats | None = _array("how many people each value stands for", kw_only=True)
+    weight_column: str | int | None = param(
+        column_name, "how many people each row stands for; default 1", None, kw_only=True
+    )
 
     def __attrs_post_init__(self) -> None:
-        self._load([Column(self.column, "amount", "column", _VALUE_NAMES)], values=self.values)
+        columns = [Column(self.column, "amount", "column", _VALUE_NAMES)]
+        if self.weight_column is not None:
+            if self.file is None:
+                raise InputError("needs a file; beside values, give weights", "weight_column")
+            columns.append(Column(self.weight_column, "amount", "weight_column"))
+        if self.file is not None and self.weights is not None:
+            raise InputError("go with values; for a file, set weight_column", "weights")
+        table = self._load(columns, values=self.values, weights=self.weights)
+        if len(self._data) > 1 and not 0 < self._data[1].max() < 1e100:
+            key = "weights" if table is None else "weight_column"
+            raise InputError("must have a weight above 0, and none of 1e100 or more", key)
+        if table is not None and self.weight_column is None:
+            _warn_if_tallied(printable(self.file), table)
+
+    @cached_property
+    def _tally(self) -> tuple[Floats, Any]:
+        """The distinct values that have some weight, rising, and their weights."""
+        values, place = np.unique(self._data[0], return_inverse=True)
+        weights = np.bincount(place, self._data[1] if len(self._data) > 1 else None)
+        return values[weights > 0], weights[weights > 0]
 
     def _record(self) -> dict[str, Any]:
-        values, counts = np.unique(self._data[0], return_counts=True)
+        values, weights = self._tally
         if len(values) > MAX_RECORDED_VALUES:
             return super()._record()
-        same = {"kind": "discrete", "values": values, "weights": counts}
+        same = {"kind": "discrete", "values": values, "weights": weights}
         return {**super()._record(), "equivalent": same}
 
     def _largest_value(self) -> float:
-        return float(self._data[0].max())
+        _warn_of_outliers(*self._tally)
+        return float(self._tally[0][-1])
 
     def _law(self, market: MarketInfo) -> Law:
-        return discrete_law(self._data[0], None, market)
+        return discrete_law(*self._tally, market)
+
+
+def _warn_if_tallied(where: str, table: Table) -> None:
+    names = list(filter(is_named_like_a_count, unread_numbers(table)))
+    if names and has_distinct_rows(table):
+        warn(
+            f"{where}: each row counts as one person; if {quoted(names[0])} says how many gave "
+            f"that answer, set {spelled('weight_column', names[0])}"
+        )
+
+
+def _warn_of_outliers(values: Floats, weights: Floats) -> None:
+    """Point out a wide gap with at most 2% of the answers above it, or one of ten or more."""
+    above, total = weights[::-1].cumsum()[::-1][1:], weights.sum()
+    few = (above <= 0.02 * total) | ((above <= 1) & (total >= 10))
+    gaps = np.flatnonzero(few & (values[:-1] > 0) & (values[1:] / _FAR_ABOVE >= values[:-1]))
+    if len(gaps):
+        warn(
+            f"the largest value, {values[-1]:.12g}, stands far above the rest and may decide the "
+            f"price: all but {100 * above[gaps[0]] / total:.2g}% are at most "
+            f"{values[gaps[0]]:.12g}. If it is no real answer, remove it or set "
+            f"{spelled('max_price')}"
+        )
 
 
 @attrs.frozen(slots=False)
@@ -106,7 +190,7 @@ class Trace(_Recorded, Demand):
 
     kind: ClassVar[str] = "trace"
     values: Floats | None = _array("the values")
-    times: Floats | None = _array("their arrival times")
+    times: Floats | None = _array("their arrival times", _times)
     time_column: str | int | None = param(column_name, "the arrival times", None, kw_only=True)
     order: str = param(
         one_of("given", "random", "rising", "falling"),
@@ -177,7 +261,7 @@ class Timestamps(_Recorded, Arrivals):
 
     kind: ClassVar[str] = "timestamps"
     replaces_buyers: ClassVar[bool] = False
-    times: Floats | None = _array("the arrival times")
+    times: Floats | None = _array("the arrival times", _times)
     horizon: float | None = param(
         number(above=0), "the season's length; default: the last time", None, kw_only=True
     )

@@ -8,22 +8,26 @@ from rich.console import Group
 from rich.table import Table
 
 from market_sim.analysis.fit import Fit, Recommendation
+from market_sim.analysis.fit_gap import Gap
 from market_sim.report.terminal import table, text
-from market_sim.report.wording import counted, money, percent
+from market_sim.report.wording import counted, money, percent, signed
 
 MAX_ROWS = 40
 """With more prices than this, neighbours share a row."""
 
 
 def fit_view(result: Fit) -> Group:
-    """The sales rates, any recommendation, and what the offers cannot tell."""
+    """The sales rates, any recommendation, what the offers earned, and what they cannot tell."""
     level = f"{result.confidence * 100:g}%"
     size = f"{counted(int(result.offers.sum()), 'offer')} at {counted(len(result.prices), 'price')}"
     headers = ["price", "offers", "accepted", "sales rate", f"{level} band"]
     key = f"The band holds at all prices at once, with {level} confidence."
     if len(result.prices) > MAX_ROWS:
         key += " Neighbouring prices share a row; --json has each."
-    advice = _advice(result.recommendation, level) if result.recommendation else []
+    best, offers = result.recommendation, int(result.offers.sum())
+    advice = _advice(best, offers, level) if best else []
+    earned = f"The logged offers sold {counted(result.sold, 'item')}, for {money(result.earned)}."
+    gap = _gap(result.gap, best, level) if result.gap and best else []
     notes = Table.grid(padding=(0, 1))
     for note in result.notes:
         notes.add_row("-", text(note))
@@ -32,7 +36,7 @@ def fit_view(result: Fit) -> Group:
         "",
         table(headers, _rows(result), "rrrrr"),
         "",
-        *map(text, [key, *advice]),
+        *map(text, [key, *advice, "", earned, *gap]),
         "",
         text("What these offers cannot tell", "bold"),
         notes,
@@ -55,8 +59,18 @@ def _rows(result: Fit) -> Iterator[list[str]]:
         ]
 
 
-def _advice(advice: Recommendation, level: str) -> Iterator[str]:
-    season = f"{counted(advice.buyers, 'buyer')} and {counted(advice.inventory, 'item')}"
+def _gap(gap: Gap, advice: Recommendation, level: str) -> Iterator[str]:
+    estimate, low, high = (signed(x, advice.revenue) for x in (gap.estimate, gap.low, gap.high))
+    yield (
+        f"One price of {advice.price:,.12g} would have earned an estimated "
+        f"{money(advice.revenue)}: a gap of {estimate} ({level} range {low} to {high})."
+    )
+    yield from gap.notes
+
+
+def _advice(advice: Recommendation, offers: int, level: str) -> Iterator[str]:
+    buyers = counted(advice.buyers, "buyer") + " (one for each offer)" * (advice.buyers == offers)
+    season = f"{buyers} and {counted(advice.inventory, 'item')}"
     low, high = (money(end, advice.revenue) for end in (advice.revenue_low, advice.revenue_high))
     spread = f"{level} range {low} to {high}" if low != high else "the same across the band"
     yield ""

@@ -16,6 +16,7 @@ from market_sim.scenario.sweep import changed
 
 MAX_BYTES = 16 * 2**20
 _KEYS = [field.name for field in attrs.fields(Scenario) if field.init]
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -24,7 +25,11 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
 
 
 def load_changed(path: Path, changes: Mapping[str, Any]) -> Scenario:
-    """The scenario in a file, with `changes` (values by dotted key) in place of what it says."""
+    """The scenario in a file, with `changes` (values by dotted key) in place of what it says.
+
+    A fault in one of the changes is raised under its own key, and any other under the file's name.
+    """
+    table: dict[str, Any] = {}
     try:
         table = _anchored(_read(path), path.parent)
         for key in table:
@@ -36,9 +41,37 @@ def load_changed(path: Path, changes: Mapping[str, Any]) -> Scenario:
                 raise InputError(f"cannot be set, as the sweep sets {swept}", key)
         return scenario
     except InputError as error:
-        raise InputError(str(error), str(path)) from None
+        blamed = _in_changes(error, changes)
+        raise blamed or InputError(str(_misplaced(error, table) or error), str(path)) from None
     except RecursionError:
         raise InputError("its tables are nested too deeply", str(path)) from None
+
+
+def _in_changes(error: InputError, changes: Mapping[str, Any]) -> InputError | None:
+    for key in changes:
+        parent, _, last = key.rpartition(".")
+        if f"{error.key}.".startswith(f"{key}."):
+            return error
+        if error.key == parent and error.problem.startswith(f"unknown key {quoted(last)}"):
+            return InputError(f"does not apply to the kind of {parent} in this scenario", key)
+    return None
+
+
+def _misplaced(error: InputError, table: Mapping[str, Any]) -> InputError | None:
+    """The error for a top-level key that was written below a table's heading."""
+    holder: Any = table
+    for step in error.key.split("."):
+        if isinstance(holder, list) and step.isdecimal() and int(step) < len(holder):
+            holder = holder[int(step)]
+        elif isinstance(holder, dict):
+            holder = holder.get(step)
+    for key in ("seed", "replications", "strategies"):
+        if isinstance(holder, dict) and key in holder and quoted(key) in error.problem:
+            if error.key == "sweep" and isinstance(holder[key], list):
+                continue
+            mend = "move it above the first table, to the top of the file"
+            return InputError(f"{quoted(key)} is a key of the whole scenario; {mend}", error.key)
+    return None
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -49,16 +82,17 @@ def _read(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot read it: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"a scenario file may have at most {MAX_BYTES // 2**20} MB")
+    hint = "; give a file of values with --values" * (path.suffix.lower() in _TABLE_SUFFIXES)
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = data.decode("utf-16" if wide else "utf-8-sig")
         return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except UnicodeDecodeError as error:
+        if hint:
+            raise InputError(f"is a table, not a scenario{hint}") from None
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
     except ValueError as error:
-        data_file = path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")
-        hint = "; give a file of values with --values" if data_file else ""
         raise InputError(f"not valid TOML: {error}{hint}") from None
 
 

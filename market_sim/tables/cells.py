@@ -19,6 +19,13 @@ _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none"
 _BLANKS |= {"-", "--", "\u2013", "\u2014"}
 _YES = "yes y true t accepted accept sold bought ja j oui si sí sì sim wahr vrai verdadero"
 _NO = "no n false f rejected reject declined unsold nein nej nee nei non não falsch faux falso"
+NEEDS_COUNTS = (
+    "a fit needs counts, not rates: give the number of offers and the number accepted at each price"
+)
+NEEDS_REFUSALS = (
+    "sales alone are not enough: a fit needs the refusals too, or the number of visitors at each "
+    "price"
+)
 _ANSWERS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 
 
@@ -33,6 +40,11 @@ def answer(cell: Cell) -> float | None:
         value = number.with_comma if number.with_point is None else number.with_point
         return value if value in (0, 1) else None
     return _ANSWERS.get(tidy(cell).lower())
+
+
+def is_percentage(cell: Cell) -> bool:
+    """Whether a cell is a number with a percent sign."""
+    return isinstance(cell, str) and "%" in cell and numeral(cell.replace("%", "")) is not None
 
 
 def is_data(cell: Cell) -> bool:
@@ -51,6 +63,8 @@ def convert(
     kind: str, cells: Collection[Cell], grid: Grid, options: TableOptions, notes: list[str]
 ) -> dict[Cell, float]:
     """The value of each of a column's distinct cells, none of them blank."""
+    if kind in ("answer", "count") and (rate := next(filter(is_percentage, cells), None)):
+        raise BadCell(rate, f"is a rate; {NEEDS_COUNTS}")
     if kind == "answer":
         return {cell: _yes_or_no(cell) for cell in cells}
     if kind == "time" and not numeral(next(iter(cells))):
@@ -67,7 +81,8 @@ def convert(
         if value < 0 and kind != "time":
             raise BadCell(cell, "is negative; correct it, or empty the cell to skip the row")
         if kind == "count" and not value.is_integer():
-            raise BadCell(cell, "is not a whole number, as a count must be")
+            mend = f"; {NEEDS_COUNTS}" if value < 1 else ""
+            raise BadCell(cell, f"is not a whole number, as a count must be{mend}")
     return values
 
 
@@ -75,7 +90,9 @@ def _yes_or_no(cell: Cell) -> float:
     value = answer(cell)
     if value is None:
         mend = "use yes and no, true and false, or 1 and 0"
-        if numeral(cell):
-            mend += f"; for counts per price, set {spelled('offers_column')}"
+        if (number := numeral(cell)) and 0 < (number.with_point or number.with_comma or 0) < 1:
+            mend = NEEDS_COUNTS
+        elif number:
+            mend += f". If it counts sales, set {spelled('offers_column')}; {NEEDS_REFUSALS}"
         raise BadCell(cell, f"is not a yes or a no; {mend}")
     return value

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from market_sim.errors import InputError, quoted
-from market_sim.tables.cells import holds, is_blank
+from market_sim.tables.cells import NEEDS_COUNTS, NEEDS_REFUSALS, holds, is_blank, is_percentage
 from market_sim.tables.grid import Cell, Column, folded, written
 from market_sim.tables.header import Head
 from market_sim.tables.options import spelled
@@ -39,6 +39,12 @@ def name_of(head: Head, place: int) -> str:
 def label(head: Head, place: int) -> str:
     """A column, for a message."""
     return quoted(head.names[place], 40) if head.names and head.names[place] else str(place + 1)
+
+
+def numeric_names(head: Head) -> tuple[str, ...]:
+    """The names of the columns whose first rows hold numbers, other than ids and dates."""
+    names = enumerate(head.names or ())
+    return tuple(name for place, name in names if _is_plausible(head, place, "amount"))
 
 
 def _named(head: Head, column: Column, notes: list[str]) -> int | None:
@@ -83,7 +89,7 @@ def _only_plausible(
     if head.width > 1 or folded(name_of(head, 0)) in _ROW_LABELS:
         free = [place for place in free if _is_plausible(head, place, column.cells)]
     if len(free) != 1 or column.cells == "count":
-        raise InputError(f"set {spelled(column.option)} to a name or a number; {_listing(head)}")
+        raise _not_found(head, column, taken, several=len(free) > 1)
     if head.width > 1:
         mend = f"if that is wrong, set {spelled(column.option)}"
         notes.append(f"took the {column.cells}s from column {label(head, free[0])}; {mend}")
@@ -92,8 +98,31 @@ def _only_plausible(
     return free[0]
 
 
+def _not_found(
+    head: Head, column: Column, taken: Sequence[int | None], several: bool
+) -> InputError:
+    mend = f"set {spelled(column.option)} to a name or a number; {_listing(head)}"
+    if several or column.cells not in ("answer", "count"):
+        return InputError(mend)
+    for place in range(head.width):
+        cells = _first_cells(head, place)
+        if place not in taken and cells and all(map(is_percentage, cells)):
+            rates = f"column {label(head, place)} holds rates; {NEEDS_COUNTS}"
+            return InputError(f"{rates}. If the file has them, {mend}")
+    if column.cells == "count":
+        return InputError(mend)
+    return InputError(
+        f"has no column of yes or no, and {NEEDS_REFUSALS}. If the file has them, set "
+        f"{spelled(column.option)} and, for visitors, {spelled('offers_column')}; {_listing(head)}"
+    )
+
+
+def _first_cells(head: Head, place: int) -> list[Cell]:
+    return [row[place] for _, row in head.rows if place < len(row) and not is_blank(row[place])]
+
+
 def _is_plausible(head: Head, place: int, kind: str) -> bool:
-    cells = [row[place] for _, row in head.rows if place < len(row) and not is_blank(row[place])]
+    cells = _first_cells(head, place)
     if 2 * sum(holds(kind, cell) for cell in cells) <= len(cells):
         return False
     name = folded(name_of(head, place))

@@ -1,7 +1,7 @@
 """The reader's vocabulary: what is asked for, and the rows of cells that a file gives."""
 
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import attrs
@@ -70,3 +70,9 @@ def folded(cell: Cell) -> str:
 def is_empty(cells: list[Cell]) -> bool:
     """Whether nothing at all is written in these cells."""
     return not any(map(tidy, cells))
+
+
+def some_lines(lines: Sequence[int]) -> str:
+    """The first few of these lines, for a message."""
+    listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
+    return f"line{'s' * (len(lines) > 1)} {listed}"

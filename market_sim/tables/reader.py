@@ -11,11 +11,12 @@ import numpy as np
 
 from market_sim._arrays import Floats, Ints
 from market_sim.errors import InputError, printable, quoted, warn
-from market_sim.tables.body import gather, some_lines
-from market_sim.tables.cells import convert, holds, is_blank
-from market_sim.tables.choosing import choose, label, name_of
+from market_sim.tables.body import gather
+from market_sim.tables.cells import answer, convert, holds, is_blank
+from market_sim.tables.choosing import choose, label, name_of, numeric_names
 from market_sim.tables.delimited import text_grid
-from market_sim.tables.grid import BadCell, Cell, Column, Grid, written
+from market_sim.tables.footers import hidden_summaries
+from market_sim.tables.grid import BadCell, Cell, Column, Grid, some_lines, written
 from market_sim.tables.header import Head, find_head
 from market_sim.tables.options import TableOptions, spelled
 from market_sim.tables.workbook import is_workbook, sheet_grids
@@ -23,6 +24,10 @@ from market_sim.tables.workbook import is_workbook, sheet_grids
 __all__ = ["Column", "Table", "read_table"]
 
 MAX_BYTES = 100_000_000
+_IF_BLANK_MEANS = {
+    "answer": "; if a blank means no, fill it in",
+    "count": "; if a blank means 0, fill it in",
+}
 
 
 @attrs.frozen(eq=False)
@@ -34,6 +39,8 @@ class Table:
     names: tuple[str, ...]
     other_names: tuple[str, ...]
     """The names of the columns that were not read."""
+    numeric_names: tuple[str, ...]
+    """The names of the columns, read or not, that hold numbers other than ids and dates."""
     lines: Ints
     """Where in the file each row is, from 1."""
     sha256: str
@@ -71,7 +78,8 @@ def read_table(
         warn(f"{where}: {note}")
     names = tuple(name_of(layout.head, place) for place in layout.places)
     others = tuple(name for name in layout.head.names or () if name not in names)
-    return Table(values, names, others, np.array(lines), hashlib.sha256(data).hexdigest())
+    digest = hashlib.sha256(data).hexdigest()
+    return Table(values, names, others, numeric_names(layout.head), np.array(lines), digest)
 
 
 def _bytes_of(file: Path) -> bytes:
@@ -132,43 +140,60 @@ def _layout(grid: Grid, forms: Sequence[Sequence[Column]], options: TableOptions
 
 
 def _read(layout: _Layout, options: TableOptions) -> tuple[list[int], tuple[Floats, ...]]:
-    lines, cells = _without_blanks(
-        layout, *gather(layout.grid, layout.head, layout.places, layout.notes)
-    )
+    body = gather(layout.grid, layout.head, layout.places, layout.notes)
+    _check_blank_answers(layout, body.lines, body.columns)
+    lines, cells = _without_blanks(layout, body.lines, body.columns)
     values = []
-    for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
+    for column, place, own, total in zip(
+        layout.columns, layout.places, cells, body.totals, strict=True
+    ):
         try:
             value_of = convert(column.cells, dict.fromkeys(own), layout.grid, options, layout.notes)
         except BadCell as bad:
             at = f"line {lines[own.index(bad.cell)]}, column {label(layout.head, place)}"
             raise InputError(f"{at}: {quoted(written(bad.cell))} {bad.problem}") from None
         values.append(np.fromiter(map(value_of.__getitem__, own), np.float64, len(own)))
-        if column.cells != "time" and _ends_in_its_sum(values[-1]):
-            layout.notes.append(f"line {lines[-1]} is the sum of those above; delete it if a total")
+        if column.cells != "time":
+            layout.notes.extend(hidden_summaries(values[-1], lines, total))
     return lines, tuple(values)
+
+
+def _check_blank_answers(layout: _Layout, lines: list[int], cells: list[list[Cell]]) -> None:
+    """Refuse blanks among answers that are all alike: they probably stand for the other answer."""
+    for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
+        if column.cells != "answer":
+            continue
+        blanks = set(filter(is_blank, set(own)))
+        answers = set(map(answer, set(own) - blanks))
+        if not blanks or answers not in ({0}, {1}):
+            continue
+        rows = zip(lines, own, *cells, strict=True)
+        if found := [n for n, c, *row in rows if c in blanks and not all(map(is_blank, row))]:
+            given, other = ("yes", "no") if answers == {1} else ("no", "yes")
+            raise InputError(
+                f"column {label(layout.head, place)} has only {given} and blanks "
+                f"({some_lines(found)}), and not one {other}; if a blank means {other}, fill it "
+                f"in; if the answer is not known, delete the row"
+            )
 
 
 def _without_blanks(
     layout: _Layout, lines: list[int], cells: list[list[Cell]]
 ) -> tuple[list[int], list[list[Cell]]]:
     keep = np.ones(len(lines), bool)
-    with_blanks = []
-    for place, own in zip(layout.places, cells, strict=True):
+    with_blanks, mend = [], ""
+    for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
         if blanks := set(filter(is_blank, set(own))):
             keep &= [cell not in blanks for cell in own]
             with_blanks.append(label(layout.head, place))
+            mend = _IF_BLANK_MEANS.get(column.cells, mend)
     which = " or ".join(with_blanks)
     if not keep.any():
         raise InputError(f"every row is blank in column {which}" if which else "has no data rows")
     if skipped := list(compress(lines, ~keep)):
         rows = f"{len(skipped):,} of {len(lines):,} rows"
         layout.notes.append(
-            f"skipped {rows}, blank or NA in column {which} ({some_lines(skipped)})"
+            f"skipped {rows}, blank or NA in column {which} ({some_lines(skipped)}){mend}"
         )
         return list(compress(lines, keep)), [list(compress(own, keep)) for own in cells]
     return lines, cells
-
-
-def _ends_in_its_sum(values: Floats) -> bool:
-    above = values[:-1]
-    return bool(np.count_nonzero(above) >= 3 and np.isclose(above.sum(), values[-1], rtol=1e-6))

@@ -1,0 +1,85 @@
+"""Totals and statistics among a table's rows, known by their labels or by their arithmetic."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from market_sim._arrays import Floats
+from market_sim.tables.grid import Cell, some_lines
+from market_sim.tables.numerals import numeral
+
+_FOOT_ROWS = 10
+"""How far above the foot a statistic is looked for."""
+_LABEL = re.compile(
+    r"(?:(?P<total>(?:sub|grand )?totals?|sum|summe|gesamt|totaal|i alt)"
+    r"|(?P<statistic>average|avg|mean|median|count|min(?:imum)?|max(?:imum)?|variance|std|stdev"
+    r"|(?:st|std|standard)[. ]*(?:dev|deviation|err|error)|mittelwert|durchschnitt|moyenne)"
+    r"|(?P<short>n|s\.?[de]|sem|var|mode|range|iqr|q[13]))"
+    r"\.?(?: (?:value|price|wtp|bid)s?)?(?: ?\([^()]*\))?[\s:=]*",
+    re.I,
+)
+Label = re.Match[str]
+
+
+def summary_label(text: str) -> Label | None:
+    """The match, if a row that starts with this text may be a total or a statistic."""
+    return None if text[:1].isdigit() else _LABEL.fullmatch(text)
+
+
+def summary_rows(
+    lines: Sequence[int], labels: Mapping[int, Label], empty: set[int], notes: list[str]
+) -> set[int]:
+    """The places among `lines` of the rows to skip.
+
+    'Average' could be someone's answer, so a statistic goes only if it stands once, and at the
+    foot. 'SD' or 'N' could be a place, so they go only below a plainer statistic.
+    """
+    uses = Counter(label[0].lower() for label in labels.values())
+    once = {n for n, label in labels.items() if uses[label[0].lower()] == 1}
+    foot = len(lines)
+    while foot - 1 in labels or foot - 1 in empty:
+        foot -= 1
+    first = min((n for n in once if n >= foot and labels[n]["statistic"]), default=len(lines))
+    drop = {n for n, label in labels.items() if label["total"] or (n in once and n >= first)}
+    if drop:
+        skipped = some_lines([lines[n] for n in sorted(drop)])
+        notes.append(f"skipped totals or statistics on {skipped}")
+    near = [n for n in sorted(once - drop) if n >= foot - _FOOT_ROWS]
+    doubtful = [n for n in near if n >= foot or _is_only_a_statistic(labels[n])]
+    if doubtful and max(drop, default=-1) >= foot:
+        kept = some_lines([lines[n] for n in doubtful])
+        notes.append(f"kept {kept}, labelled like a statistic; delete any row that is one")
+    return drop
+
+
+def _is_only_a_statistic(label: Label) -> bool:
+    """Max and Min are names too."""
+    return bool(label["statistic"]) and label["statistic"].lower() not in ("max", "min")
+
+
+def hidden_summaries(values: Floats, lines: Sequence[int], total: Cell | None) -> Iterator[str]:
+    """Notes on last rows whose numbers give them away. `total` is that of a skipped last row."""
+    above, last = values[:-1], values[-1]
+    if np.count_nonzero(above) >= 3 and np.isclose(above.sum(), last, rtol=1e-6):
+        yield f"line {lines[-1]} is the sum of those above; delete it if a total"
+    elif len(above) >= 10 and last % 1 and last not in above and _same(above.mean(), last):
+        yield f"line {lines[-1]} is the mean of those above; delete it if a statistic"
+    elif total is not None and (count := _left_out(values, total)):
+        left_out = some_lines(lines[-count:])
+        yield f"kept {left_out}, which the total below leaves out; delete any that is a statistic"
+
+
+def _left_out(values: Floats, total: Cell) -> int:
+    """How many last rows must go for the others to add up to `total`; 0 if none, or if it fails."""
+    number, sums = numeral(total), values.cumsum()
+    readings = [number.with_point, number.with_comma] if number else []
+    for count in range(min(_FOOT_ROWS, len(values) - 3) + 1):
+        if any(reading and _same(sums[-1 - count], reading) for reading in readings):
+            return count
+    return 0
+
+
+def _same(first: float, second: float) -> bool:
+    return bool(np.isclose(first, second, rtol=1e-9, atol=0))
