@@ -39,8 +39,6 @@ _RUNG_GROWTH, _STOCK_SHARE, _SEASON_SHARE = 0.25, 0.1, 0.08
 """A price stands until its rung's sales have grown, or stock or season shrunk, by these shares."""
 _FEWEST_SALES = 0.15
 """But it stands for at least this many hoped-for sales."""
-_ABLATION_HORIZON = 15.0
-"""Without the fit, the pooled bounds alone choose the price, so they are made wider."""
 
 
 @attrs.frozen(slots=False)
@@ -133,9 +131,8 @@ def _estimate(slots: Floats, table: Floats, left: float, to_sell: float) -> None
     filter_up(table, rungs, slots[at.SLOPE])
     smooth_down(table, rungs)
     hope(table, rungs, left)
-    stake = left * (_ABLATION_HORIZON if ablated & at.SMOOTHING else gain_scale(to_sell) ** -2)
-    pool(table, rungs, stake, not ablated & at.POOLING)
-    if ablated & at.SMOOTHING:
+    pool(table, rungs, left / gain_scale(to_sell) ** 2, not ablated & at.POOLING)
+    if ablated & at.SMOOTHING:  # the pooled bounds stand in for the fit
         for rung in range(rungs):
             bound = min(max(table[at.POOLED, rung], RAREST), 1 - RAREST)
             table[at.HOPED, rung] = table[at.PLANNED, rung] = bound
