@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from market_sim._arrays import Floats
 from market_sim._jit import kernel
@@ -28,17 +29,23 @@ class Mixer(Learner):
     """The keys that these strategies share."""
 
     grid: int | None = param(
-        whole(1, MAX_PRICES), "how many evenly spaced prices; the default grows as k^(1/4)", None
+        whole(1, MAX_PRICES),
+        "how many prices, closer at the low end; default grows as k^(1/4)",
+        None,
     )
     prices: Sequence[float] | None = param(price_list, "prices to use in place of the grid", None)
 
     _fineness: ClassVar[float] = 2.5
-    """The default grid has this many prices, times k^(1/4). It was chosen by measurement."""
+    _bend: ClassVar[float] = 1.5
+    """The default grid has G = fineness k^(1/4) prices, at (i/G)^bend of the ceiling. Both were
+    chosen by measurement, for each strategy. An even grid does worse under a loose ceiling."""
 
     def _layout(self, market: MarketInfo) -> tuple[Floats, dict[str, int], tuple[str, ...]]:
         """The opening table, the resolved parameters and any warning."""
         count = max(2, round(self._fineness * min(market.inventory, market.buyers) ** (1 / 4)))
         prices, parameters, warnings = baseline_prices(market, self.prices, self.grid, count)
+        if "grid" in parameters:
+            prices = market.max_price * (np.arange(1, len(prices) + 1) / len(prices)) ** self._bend
         table = make_table(prices, _ROWS)
         table[SHARE] = prices / market.max_price
         return table, parameters, warnings

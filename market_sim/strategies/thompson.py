@@ -63,7 +63,7 @@ class TSFixed(_Sampler):
     """Thompson sampling that mixes two prices, to sell at the pace k / n."""
 
     kind: ClassVar[str] = "ts-fixed"
-    _fineness: ClassVar[float] = 1.5
+    _bend: ClassVar[float] = 2.0
 
     def _pace(self, market: MarketInfo) -> float:
         return market.inventory / market.buyers
@@ -74,6 +74,8 @@ class TSUpdate(_Sampler):
     """Thompson sampling that mixes two prices, to sell at the pace stock left / buyers left."""
 
     kind: ClassVar[str] = "ts-update"
+    _fineness: ClassVar[float] = 4.0
+    _bend: ClassVar[float] = 2.0
 
     def _pace(self, market: MarketInfo) -> float:
         return _RESOLVED
