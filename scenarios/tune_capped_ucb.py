@@ -4,8 +4,8 @@
 
 delta is the paper's rate times one constant, and alpha is ln n times another. Each pair plays the
 same random synthetic markets, and is scored by its mean share of the fixed-price benchmark in each
-class of size. The best pair is the one that falls least short of the best in either of the two
-larger classes. The smallest is shown but not counted: it favours hardly any confidence term at all.
+class of size. Pairs are ranked by how far they fall short of the best in either of the two larger
+classes. The smallest is shown but not counted: it favours hardly any confidence term at all.
 """
 
 import argparse
@@ -52,7 +52,7 @@ def main():
                 classes.setdefault(size, []).append(found)
     means = np.array([np.mean(found, axis=0) for found in classes.values()]).T
     shortfalls = (means.max(axis=0) - means)[:, -2:].max(axis=1)
-    print("Mean share of the fixed-price benchmark, the best pair first\n")
+    print("Mean share of the fixed-price benchmark, by rising shortfall\n")
     sizes = [f"{size} ({len(found)} markets)" for size, found in classes.items()]
     print("| delta's | alpha's |", " | ".join(sizes), "| worst shortfall |")
     print("| --- " * (len(sizes) + 3) + "|")

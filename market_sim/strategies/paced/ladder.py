@@ -23,6 +23,7 @@ from market_sim.strategies.paced.smoothing import position
 
 _LOWEST_SHARE = 1e-9
 _FINEST = 1e-6
+"""The narrowest gap that is split, as a ratio."""
 _CLIFF, _CLIFF_WORTH = 0.5, 0.3
 """A fall in log-odds that suggests a lump, and the gain, in items, that makes it worth finding."""
 

@@ -21,7 +21,7 @@ _DEEPEST = 7.0
 def descend(slots: Floats, table: Floats) -> float:
     """Make the lowest rung the price that is due, and return how many buyers it is good for."""
     n, k = slots[BUYERS], min(slots[SUPPLY], slots[BUYERS])
-    season = (slots[ASKED] + 0.5) / n
+    season = (slots[ASKED] + 0.5) / max(n, 3.0)  # a lone buyer is no reason to hurry
     depth = _SPEED * season * k ** (1 - _PATIENCE) + _HURRY * season**_HURRY_POWER
     half_step = math.exp(-min(_STEP * k**_STEP_POWER, 1.0) / 2)
     lowest, due = table[SHARE, 0], math.exp(-min(depth, _DEEPEST))

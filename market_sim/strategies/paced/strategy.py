@@ -11,7 +11,7 @@ Until the first sale the price falls from the ceiling (`opening`). From then on,
 The price then stands until enough has happened to change the answer (`books`). Where two prices
 beat one, they tie at the right worth, and the pace of sales moves the choice between them.
 
-The constants were fitted on random synthetic markets. None depends on the demand or the currency.
+The constants were fitted on synthetic markets of many shapes and sizes. None has a currency.
 """
 
 from typing import ClassVar
