@@ -74,6 +74,6 @@ def measure(title: str, market: ms.Market, arrivals: object = None) -> None:
 
 
 if __name__ == "__main__":
-    measure("the paper's market", ms.Market(buyers=2_400_000, inventory=240_000))
+    measure("the paper's market", ms.Market(buyers=2_750_000, inventory=275_000))
     busy = ms.Market(inventory=100_000, **FEATURES)
     measure("every feature on", busy, ms.demand.Poisson(1, 1_250_000))

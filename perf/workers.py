@@ -9,7 +9,7 @@ from measure import report, side_by_side, workload
 
 import market_sim as ms
 
-BUYERS, CELLS, SECONDS = 100_000, 10, 40
+BUYERS, CELLS, SECONDS = 100_000, 10, 90
 
 
 def sweep(replications: int) -> ms.Scenario:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._arrays import Floats, weighted_sum
 from market_sim.benchmarks.season import Season
 
 MAX_WORK = 5 * 10**7
@@ -38,7 +38,8 @@ def _candidates(season: Season) -> Floats:
 def _revenues(season: Season, prices: Floats) -> Floats:
     """p G(S(p)), but 0 at prices that p min(k, n S(p)) shows to be clearly worse than the best."""
     rates = season.sales_rates(prices)
-    bounds = prices * np.minimum(season.market.inventory, season.buyers_by_law @ rates)
+    willing = weighted_sum(season.buyers_by_law, rates)
+    bounds = prices * np.minimum(season.market.inventory, willing)
     order = np.argsort(-bounds)
     revenues, best = np.zeros(len(prices)), 0.0
     for start in range(0, len(order), 256):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
+from market_sim._arrays import Floats, Ints, weighted_sum
 from market_sim._jit import compiled
 from market_sim.benchmarks.season import Season
 from market_sim.demand.laws import Law
@@ -72,9 +72,9 @@ def fluid(season: Season, hulls: Sequence[Hull]) -> float:
     slopes = np.concatenate([hull.slopes for hull in hulls])
     order = np.argsort(-slopes, kind="stable")
     sold = np.minimum(items[order].cumsum(), season.market.inventory)
-    return float(slopes[order] @ np.diff(sold, prepend=0))
+    return float(weighted_sum(slopes[order], np.diff(sold, prepend=0)))
 
 
 def offline(season: Season, hull: Hull) -> float:
     """The revenue of Myerson's auction among IID buyers: the integral of H'(q) dG(q)."""
-    return float(hull.slopes @ np.diff(season.sales(hull.rates[np.newaxis])))
+    return float(weighted_sum(hull.slopes, np.diff(season.sales(hull.rates[np.newaxis]))))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._arrays import Floats, weighted_sum
 
 _SURE = 10
 """Standard deviations from k beyond which G is min(k, mean) to machine precision."""
@@ -15,9 +15,9 @@ def expected_sales(inventory: int, buyers: Floats, rates: Floats, poisson: bool)
     """
     from scipy.special import betainc, gammainc, gammaincc
 
-    k, mean = inventory, buyers @ rates
+    k, mean = inventory, weighted_sum(buyers, rates)
     sales = np.minimum(k, mean)
-    spread = np.sqrt(mean if poisson else buyers @ (rates * (1 - rates)))
+    spread = np.sqrt(mean if poisson else weighted_sum(buyers, rates * (1 - rates)))
     close = np.abs(mean - k) < _SURE * spread + 30
     if k == 0 or not close.any() or (k >= buyers.sum() and not poisson):
         return np.asarray(sales)
@@ -33,17 +33,16 @@ def expected_sales(inventory: int, buyers: Floats, rates: Floats, poisson: bool)
 
 def _sum_of_binomials(k: int, buyers: Floats, rates: Floats) -> float:
     """G by inverting the characteristic function, on a window that holds all the probability."""
-    mean, variance = buyers @ rates, buyers @ (rates * (1 - rates))
+    mean, variance = weighted_sum(buyers, rates), weighted_sum(buyers, rates * (1 - rates))
     size = 2 ** int(np.ceil(np.log2(2 * _SURE * np.sqrt(variance) + 60)))
     lowest = round(float(mean)) - size // 2
     angles = 2 * np.pi * np.arange(size // 2 + 1) / size
     angles = angles[variance * (1 - np.cos(angles)) < 40]  # the function is below e^-40 elsewhere
-    terms = 1 + np.outer(np.expm1(-1j * angles), rates)
-    modulus = np.log(np.maximum(np.abs(terms), 1e-300)) @ buyers
-    chances = np.fft.irfft(
-        np.exp(modulus + 1j * (np.angle(terms) @ buyers + angles * lowest)), size
-    )
+    terms = 1 + np.outer(rates, np.expm1(-1j * angles))
+    modulus = weighted_sum(buyers, np.log(np.maximum(np.abs(terms), 1e-300)))
+    phase = weighted_sum(buyers, np.angle(terms)) + angles * lowest
+    chances = np.fft.irfft(np.exp(modulus + 1j * phase), size)
     counts = lowest + np.arange(size)
     if mean < k:
-        return float(mean - chances @ np.maximum(counts - k, 0))
-    return float(k - chances @ np.maximum(k - counts, 0))
+        return float(mean - weighted_sum(chances, np.maximum(counts - k, 0.0)))
+    return float(k - weighted_sum(chances, np.maximum(k - counts, 0.0)))

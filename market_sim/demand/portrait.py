@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._arrays import Floats, weighted_sum
 from market_sim.demand.clocks import FixedClock, IndependentClock
 from market_sim.demand.composite import Phases
 from market_sim.demand.dependent import Markov, _stationary
@@ -42,7 +42,7 @@ def portrait(setting: Setting) -> dict[str, Any]:
         return found
     prices = _candidates(values.laws, setting.info.max_price)
     by_law = np.array([law.sales_rate(prices) for law in values.laws])
-    rates = _shares_of_laws(setting) @ by_law
+    rates = weighted_sum(_shares_of_laws(setting), by_law)
     kept = _corners(prices, rates, setting.info.inventory / setting.info.buyers)
     found.update(prices=_rounded(prices[kept]), sales_rates=_rounded(rates[kept]))
     if scheduled and len(values.laws) > 1:

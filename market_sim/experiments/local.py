@@ -60,7 +60,10 @@ class LocalPool:
             context=loky.backend.get_context("loky"),
             initializer=_start_worker,
             initargs=(self._lifeline,),
-            env={"LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},  # a large plan is no leak
+            env={
+                "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # a large plan is no leak
+                "OPENBLAS_NUM_THREADS": "1",  # its idle threads spin on the other workers' cores
+            },
         )
 
     def _hand(self, executor: Any, cell: bytes, order: bytes) -> "Future[bytes]":

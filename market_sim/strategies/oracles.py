@@ -37,9 +37,7 @@ class FixedOracle(Strategy):
         price = best[0] if best else benchmarks_of(setting).best_price
         if price is None:
             problem = f"{self.kind} needs a best price that is the same in every season"
-            raise InputError(
-                f"{problem}, and these buyers have none; try pacing-oracle"
-            )
+            raise InputError(f"{problem}, and these buyers have none; try pacing-oracle")
         return fixed_plan(price)
 
 

@@ -145,6 +145,12 @@ def test_limits_keep_the_old_price():
     assert only(events, "price_limited", "wanted") == [4, 6]
 
 
+def test_auto_does_not_give_the_stock_away_while_its_price_is_frozen():
+    market = ms.Market(buyers=1000, inventory=100, limits=ms.Limits(min_interval=100))
+    (row,) = ms.run(ms.Scenario(market, ms.demand.Beta(2, 5), ["auto"], replications=5))
+    assert row.share > 0.6
+
+
 def test_the_compiled_engine_names_what_it_cannot_run():
     market = ms.Market(buyers=5, inventory=2, patience=ms.Patience(1))
     with pytest.raises(ms.InputError, match=r"cannot run market\.patience or .* \(Erratic\)"):
