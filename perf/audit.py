@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -29,6 +30,7 @@ FEATURES = {
 
 def written(folder: str, market: ms.Market, arrivals: object = None) -> Path:
     scenario = ms.Scenario(market, "uniform", ["capped-ucb"], arrivals=arrivals, replications=1)
+    warnings.simplefilter("ignore", ms.MarketWarning)  # that a learner does not plan for limits
     return ms.run(scenario, out=Path(folder, "run"), logs=1, workers=1)[0].logs[0]
 
 

@@ -91,6 +91,7 @@ def _hindsight_only(setting: Setting, reason: str) -> Benchmarks:
         tally = hindsight.Hindsight(setting.info)
         tally.add(setting.values.values[np.newaxis])
         price, revenue = (float(best[0]) for best in tally.best())
+        notes.append("Every replication has these same buyers: no interval speaks of other ones.")
         return Benchmarks(best_price=price, hindsight=revenue, notes=tuple(notes))
     return Benchmarks(notes=tuple(notes))
 

@@ -2,7 +2,7 @@
 
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -77,14 +77,6 @@ def table_writer() -> Iterator[TableWriter]:
                 yield TableWriter(database, Path(scratch))
         except duckdb.IOException as error:
             raise RunError(f"cannot write tables: {error}") from error
-
-
-def write_table(paths: Sequence[Path], columns: Mapping[str, type], rows: Chunk) -> None:
-    """Write one table to new files, each ending in .csv or .parquet."""
-    with table_writer() as writer:
-        writer.declare("rows", columns)
-        writer.add("rows", rows)
-        writer.save("rows", paths)
 
 
 def _array(cells: Any, kind: type) -> Any:
