@@ -116,7 +116,7 @@ def _prices(replay: Replay) -> Table:
         ends = [columns["price"][group[0]], columns["highest"][group[-1]]]
         offers, accepted, sold = (columns[k][group].sum() for k in ("offers", "accepted", "sold"))
         label = " to ".join(dict.fromkeys(map(wording.price, ends)))
-        revenue = money(columns["revenue"][group].sum(), replay.revenue)
+        revenue = money(float(columns["revenue"][group].sum()), replay.revenue)
         rows.append((label, f"{offers:,}", percent(accepted / offers), f"{sold:,}", revenue))
     return table(["price", "offers", "accepted", "sold", "revenue"], rows, "rrrrr")
 

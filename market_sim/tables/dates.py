@@ -111,7 +111,7 @@ def days_of(cells: Collection[Cell], order: str | None, notes: list[str]) -> dic
     """Each cell as days since the midnight before the earliest."""
     days, seconds, form = _all_iso(cells) or _one_by_one(cells, order)
     start = int((days + seconds // _DAY).min())
-    day = np.datetime64("0000-12-31") + start if "date" in form else "the day"
+    day = np.datetime64("0000-12-31") + np.timedelta64(start, "D") if "date" in form else "the day"
     notes.append(f"times count in days from the start of {day}{', UTC' if 'zone' in form else ''}")
     return dict(zip(cells, (days - start + seconds / _DAY).tolist(), strict=True))
 
