@@ -8,7 +8,14 @@ from support import ROOT
 
 @pytest.fixture(scope="module")
 def script():
-    return runpy.run_path(str(ROOT / "scenarios" / "paper.py"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(ROOT / "scenarios")
+        return runpy.run_path(str(ROOT / "scenarios" / "paper.py"))
+
+
+@pytest.fixture(scope="module")
+def curves():
+    return runpy.run_path(str(ROOT / "scenarios" / "paper_curves.py"))
 
 
 def test_a_claim_is_printed_saved_and_drawn(script, tmp_path, capsys):
@@ -41,5 +48,5 @@ def test_a_folder_in_use_is_refused(script, tmp_path):
         (0.51, 0.7, False, "disagrees"),
     ],
 )
-def test_a_verdict_on_a_slope_of_one_half(script, low, high, at_least, start):
-    assert script["verdict"](low, high, 0.5, at_least).startswith(start)
+def test_a_verdict_on_a_slope_of_one_half(curves, low, high, at_least, start):
+    assert curves["verdict"](low, high, 0.5, at_least).startswith(start)
