@@ -107,6 +107,11 @@ def names_users_class(kind: object) -> bool:
     return isinstance(kind, Plugin) or callable(kind) or (isinstance(kind, str) and ":" in kind)
 
 
+def label_of(record: Mapping[str, Any]) -> str:
+    """`Kind.label`, from a kind's record."""
+    return str(record.get("name") or record["kind"].rpartition(":")[2])
+
+
 def keys_of(instance: Any) -> dict[str, Any]:
     """The arguments that built an attrs instance, less those left at None."""
     values = {f.name: getattr(instance, f.name) for f in attrs.fields(type(instance)) if f.init}

@@ -72,6 +72,9 @@ def whole(least: int = 0, most: int = 2**53) -> Check[int]:
     return check
 
 
+valid_seed = whole(0, 2**63 - 1)
+
+
 def text(value: object) -> str:
     """Text that is not blank."""
     if not isinstance(value, str) or not value.strip():

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from market_sim._arrays import Floats
-from market_sim._params import whole
+from market_sim._params import valid_seed
 from market_sim.demand.clocks import IndependentClock
 from market_sim.demand.setting import Setting
 from market_sim.engines.agents import Shop, blame
@@ -82,7 +82,7 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         """Start a season, and run it until the first price is due. There are no options."""
         if seed is not None:
             with under("seed"):
-                seed = whole(0, 2**63 - 1)(seed)
+                seed = valid_seed(seed)
             self._seed, self._replication = seed, -1
         super().reset(seed=seed)
         self._replication += 1

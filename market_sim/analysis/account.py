@@ -8,7 +8,7 @@ import numpy as np
 from market_sim._arrays import Floats, Ints
 from market_sim.analysis.audit import Audited
 from market_sim.analysis.logged_setting import LoggedSetting
-from market_sim.demand.setting import checkpoints
+from market_sim.demand.setting import checkpoint_cuts, checkpoints
 from market_sim.events.spool import CANCELLATION, EVENTS, SALE, Spool, Tables
 
 MAX_PRICE_ROWS = 1000
@@ -19,7 +19,7 @@ Columns = dict[str, Floats | Ints]
 
 def timeline(log: Audited, setting: LoggedSetting) -> Columns:
     """The season at each checkpoint, which counts what came before it; the last counts all."""
-    times, tables, cuts = checkpoints(setting.info), log.tables, _cuts(setting)
+    times, tables, cuts = checkpoints(setting.info), log.tables, checkpoint_cuts(setting.info)
     buyers, offers, asked, sold, revenue = np.zeros((5, len(cuts)))
     inventory = np.full(len(cuts), float(setting.market.inventory))
     for rows in tables.buyers:
@@ -45,7 +45,7 @@ def timeline(log: Audited, setting: LoggedSetting) -> Columns:
 def sales_at(price: float, setting: LoggedSetting) -> Floats:
     """How many items one price would have sold to the log's buyers by each checkpoint, were every
     yes final and all stock there from the start."""
-    cuts = _cuts(setting)
+    cuts = checkpoint_cuts(setting.info)
     willing = np.zeros(len(cuts))
     for block in setting.buyers():
         willing += _sums(block.values[0] >= price, block.times.searchsorted(cuts))
@@ -112,10 +112,6 @@ def gaps_from(price: float, ledger: Spool) -> tuple[float, float]:
         short += float((gaps.clip(min=0) * items[kept]).sum())
         above -= float((gaps.clip(max=0) * items[kept]).sum())
     return short, above
-
-
-def _cuts(setting: LoggedSetting) -> Floats:
-    return np.append(checkpoints(setting.info)[:-1], np.inf)
 
 
 def _sums(amounts: Floats | np.ndarray, counts: Ints) -> Floats:

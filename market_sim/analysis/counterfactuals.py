@@ -72,12 +72,8 @@ class Counterfactuals:
                 notes=("The log is cut off: these are only its buyers so far.",)
             )
         yardstick = self.yardsticks.curves[benchmarks.regret_against][np.newaxis]
-        tally = Tally(
-            np.array([outcome.revenue for outcome in outcomes]),
-            np.array([outcome.sold(setting.info) for outcome in outcomes]),
-            None if benchmarks.hindsight is None else np.array([benchmarks.hindsight]),
-            [Curves.of(outcome, yardstick) for outcome in outcomes],
-        )
+        hindsights = None if benchmarks.hindsight is None else np.array([benchmarks.hindsight])
+        tally = Tally.of(outcomes, setting, hindsights, yardstick)
         found = trial.outline().rows(tally, benchmarks, self.portrait, [[path] for path in paths])
         return Results([found], header.seed)
 
@@ -87,9 +83,7 @@ class Counterfactuals:
                 problem = "must be told the demand, which cannot be rebuilt from this log"
                 raise InputError(f"{strategy.label} {problem}; try a strategy that learns it")
         trial = Trial(Cell({}, self.setting, tuple(strategies)), self.log.header.seed, 1, "auto")
-        for player in trial.players:
-            for warning in player.plan.warnings:
-                warn(f"{player.label}: {warning}")
+        trial.say_warnings()
         return trial
 
     def _compare(self, outcome: Outcome) -> None:

@@ -79,9 +79,7 @@ def regret_exponents(results: Iterable[Result], against: str | None = None) -> l
 
 def _size(row: Result) -> tuple[int, int]:
     """k, deliveries included, and n."""
-    market = row._setting["market"]
-    delivered = sum(restock["items"] for restock in market.get("restocks", ()))
-    return market["inventory"] + delivered, market["buyers"]
+    return row._supply, row._setting["market"]["buyers"]
 
 
 def _series(rows: Sequence[Result], key: str) -> Iterator[_Series]:

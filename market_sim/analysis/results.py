@@ -84,6 +84,12 @@ class Result:
     def _benchmark(self) -> float | None:
         return self.benchmarks.to_dict()[self.benchmarks.regret_against]
 
+    @property
+    def _supply(self) -> int:
+        """The market's items, deliveries included."""
+        market = self._setting["market"]
+        return int(market["inventory"] + sum(due["items"] for due in market.get("restocks", ())))
+
     def gain_over(self, other: "Result") -> Estimate:
         """This strategy's revenue less `other`'s, paired on the same buyers."""
         if not isinstance(other, Result):

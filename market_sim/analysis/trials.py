@@ -18,9 +18,9 @@ from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price
 from market_sim.demand.portrait import portrait
 from market_sim.demand.setting import Block, Setting, checkpoints
 from market_sim.engines.compiled import CompiledRun
-from market_sim.engines.outcome import REVENUE
+from market_sim.engines.outcome import REVENUE, Outcome
 from market_sim.engines.play import LogFiles, Player, play
-from market_sim.errors import InputError, RunError, StrategyError, under
+from market_sim.errors import InputError, RunError, StrategyError, under, warn
 from market_sim.scenario.scenario import Cell
 from market_sim.strategies.fixed import fixed_plan
 
@@ -37,6 +37,22 @@ class Tally:
     sales: Floats
     hindsights: Floats | None
     curves: Sequence[Curves]
+
+    @classmethod
+    def of(
+        cls,
+        outcomes: Sequence[Outcome],
+        setting: Setting,
+        hindsights: Floats | None,
+        yardstick: Floats,
+    ) -> "Tally":
+        """From each strategy's outcome. `yardstick` is as in `Curves.of`."""
+        return cls(
+            np.array([outcome.revenue for outcome in outcomes]),
+            np.array([outcome.sold(setting.info) for outcome in outcomes]),
+            hindsights,
+            [Curves.of(outcome, yardstick) for outcome in outcomes],
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Tally"]) -> "Tally":
@@ -147,6 +163,12 @@ class Trial:
         """The exact benchmarks."""
         return self.yardstick.benchmarks
 
+    def say_warnings(self) -> None:
+        """Tell the user of the plans' warnings. Workers, who make trials too, do not."""
+        for player in self.players:
+            for warning in player.plan.warnings:
+                warn(f"{player.label}: {warning}{self.cell.where}")
+
     def outline(self) -> Outline:
         """The cell with its defaults filled in."""
         strategies = [
@@ -195,12 +217,7 @@ class Trial:
                 yardstick = np.array([_revenue_curve(setting, self.seed, *pair) for pair in pairs])
         if yardstick is None:
             yardstick = np.full((1, len(checkpoints(setting.info))), np.nan)
-        return Tally(
-            np.array([outcome.revenue for outcome in outcomes]),
-            np.array([outcome.sold(setting.info) for outcome in outcomes]),
-            hindsights,
-            [Curves.of(outcome, yardstick) for outcome in outcomes],
-        )
+        return Tally.of(outcomes, setting, hindsights, yardstick)
 
 
 def spelled(replications: range) -> str:

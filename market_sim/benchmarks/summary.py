@@ -11,7 +11,7 @@ from market_sim.benchmarks.sales import expected_sales
 from market_sim.benchmarks.season import Season
 from market_sim.demand.clocks import FixedClock, IndependentClock
 from market_sim.demand.recorded import FixedSet
-from market_sim.demand.setting import Setting, checkpoints
+from market_sim.demand.setting import Setting, checkpoint_cuts
 
 _KEEP_FIXED_PRICE = {"patience", "limits"}
 """Features that change nothing for a seller who never changes the price."""
@@ -101,7 +101,7 @@ def fixed_price_curve(setting: Setting, price: float) -> Floats:
     season = Season.of(setting)
     assert season is not None
     assert isinstance(setting.clock, IndependentClock)
-    come = setting.clock.buyers_before(np.append(checkpoints(setting.info)[:-1], np.inf))
+    come = setting.clock.buyers_before(checkpoint_cuts(setting.info))
     before_stretch = season.buyers.cumsum() - season.buyers
     rates = season.sales_rates(np.array([price]))
     sales = []

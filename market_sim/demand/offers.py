@@ -13,7 +13,7 @@ from market_sim._params import number, one_of, param, path
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.isotonic import Tally, band, estimate
 from market_sim.demand.laws import Law
-from market_sim.demand.recorded import amounts, as_array
+from market_sim.demand.recorded import amounts, array_param, as_array
 from market_sim.demand.values import Distribution
 from market_sim.errors import InputError, quoted, warn
 from market_sim.market import MarketInfo
@@ -43,9 +43,6 @@ def _counts(given: object) -> Floats:
     return counts
 
 
-_ARRAY: dict[str, Any] = {"eq": attrs.cmp_using(eq=np.array_equal), "hash": False}
-
-
 @attrs.frozen(slots=False, kw_only=True)
 class Offers(Distribution, TableOptions):
     """Fitted from your own yes-or-no offers; cautious between and above the prices offered.
@@ -59,9 +56,9 @@ class Offers(Distribution, TableOptions):
     price_column: str | int | None = param(column_name, "the prices, by name or number", None)
     accepted_column: str | int | None = param(column_name, "yes or no; or how many said yes", None)
     offers_column: str | int | None = param(column_name, "how many offers a row stands for", None)
-    prices: Floats | None = param(amounts, "the prices, in place of a file", None, **_ARRAY)
-    accepted: Floats | None = param(_counts, "for each, 1 or 0; or a count", None, **_ARRAY)
-    offers: Floats | None = param(_counts, "for each, the offers made; default 1", None, **_ARRAY)
+    prices: Floats | None = array_param("the prices, in place of a file")
+    accepted: Floats | None = array_param("for each, 1 or 0; or a count", _counts)
+    offers: Floats | None = array_param("for each, the offers made; default 1", _counts)
     curve: str = param(
         one_of("estimate", "low", "high"),
         "estimate; or low or high, an edge of the confidence band",

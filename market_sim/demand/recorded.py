@@ -77,9 +77,10 @@ def _times(given: object) -> Floats:
     return np.array([days[cell] for cell in cells])
 
 
-def _array(about: str, check: Check[Floats] = amounts, **options: Any) -> Any:
+def array_param(about: str, check: Check[Floats] = amounts, **options: Any) -> Any:
+    """A field for an optional array, which compares by its content."""
     same = attrs.cmp_using(eq=np.array_equal)
-    return param(check, f"{about}, in place of a file", None, eq=same, hash=False, **options)
+    return param(check, about, None, eq=same, hash=False, **options)
 
 
 @attrs.frozen(slots=False, kw_only=True)
@@ -118,8 +119,10 @@ class Empirical(_Recorded, Distribution):
     """Independent draws from your own values, such as a survey's answers."""
 
     kind: ClassVar[str] = "empirical"
-    values: Floats | None = _array("the values")
-    weights: Floats | None = _array("how many people each value stands for", kw_only=True)
+    values: Floats | None = array_param("the values, in place of a file")
+    weights: Floats | None = array_param(
+        "how many people each value stands for, in place of a file", kw_only=True
+    )
     weight_column: str | int | None = param(
         column_name, "how many people each row stands for; default 1", None, kw_only=True
     )
@@ -189,8 +192,8 @@ class Trace(_Recorded, Demand):
     """A fixed set of buyers: as listed, shuffled, or sorted by value."""
 
     kind: ClassVar[str] = "trace"
-    values: Floats | None = _array("the values")
-    times: Floats | None = _array("their arrival times", _times)
+    values: Floats | None = array_param("the values, in place of a file")
+    times: Floats | None = array_param("their arrival times, in place of a file", _times)
     time_column: str | int | None = param(column_name, "the arrival times", None, kw_only=True)
     order: str = param(
         one_of("given", "random", "rising", "falling"),
@@ -261,7 +264,7 @@ class Timestamps(_Recorded, Arrivals):
 
     kind: ClassVar[str] = "timestamps"
     replaces_buyers: ClassVar[bool] = False
-    times: Floats | None = _array("the arrival times", _times)
+    times: Floats | None = array_param("the arrival times, in place of a file", _times)
     horizon: float | None = param(
         number(above=0), "the season's length; default: the last time", None, kw_only=True
     )

@@ -103,6 +103,11 @@ def checkpoints(market: MarketInfo) -> Floats:
     return np.arange(1, count + 1) * market.horizon / count
 
 
+def checkpoint_cuts(market: MarketInfo) -> Floats:
+    """For each checkpoint, the time before which an event counts towards it."""
+    return np.append(checkpoints(market)[:-1], np.inf)
+
+
 def _clock(market: Market, demand: Demand, arrivals: Arrivals | None) -> Clock:
     with under("demand"):
         clock = demand._clock(market.buyers, arrivals is not None)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from market_sim._arrays import Floats
-from market_sim.demand.setting import Block, Setting, checkpoints
+from market_sim.demand.setting import Block, Setting, checkpoint_cuts
 from market_sim.engines.loop import loop_for
 from market_sim.engines.outcome import PRICE_BINS, STOCK, Outcome, failure
 from market_sim.events.writer import EventLog
@@ -26,7 +26,7 @@ class CompiledRun:
         self._sees_regime = plan.sees_regime
         self._opening = plan.slots, plan.table[:0] if plan.shared_table else plan.table
         self._state = plan.slots.copy(), plan.table if plan.shared_table else plan.table.copy()
-        self._checkpoints = np.append(checkpoints(setting.info)[:-1], np.inf)
+        self._checkpoints = checkpoint_cuts(setting.info)
         totals = np.zeros((len(keys), len(self._checkpoints), 4))
         totals[:, :, STOCK] = setting.info.inventory
         self.outcome = Outcome(totals, np.zeros(PRICE_BINS + 1, dtype=np.int64))

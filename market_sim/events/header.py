@@ -5,7 +5,8 @@ from typing import Any
 
 import attrs
 
-from market_sim._params import Check, number, param, table_of, text, whole
+from market_sim._kinds import label_of
+from market_sim._params import Check, number, param, table_of, text, valid_seed, whole
 from market_sim.errors import InputError, quoted, under
 from market_sim.market import Market
 
@@ -49,7 +50,7 @@ class Header:
     arrivals: dict[str, Any] | None = param(_kind, "the arrival process's record", None)
     horizon: float | None = param(number(above=0), "the season's length", None)
     strategy: dict[str, Any] = param(_kind, "the strategy, with its parameters", UNRECORDED)
-    seed: int = param(whole(0, 2**63 - 1), "the run's seed", 1)
+    seed: int = param(valid_seed, "the run's seed", 1)
     replication: int = param(whole(), "which replication this is", 0)
     benchmarks: dict[str, float] | None = param(_figures, "those that the run computed", None)
 
@@ -67,7 +68,7 @@ class Header:
     @property
     def label(self) -> str:
         """What tables and plots call the strategy."""
-        return str(self.strategy.get("name") or self.strategy["kind"].rpartition(":")[2])
+        return label_of(self.strategy)
 
     @property
     def native(self) -> bool:

@@ -9,7 +9,7 @@ import attrs
 from market_sim._params import one_of
 from market_sim.analysis.trials import Outline, Trial
 from market_sim.engines.play import ENGINES
-from market_sim.errors import InputError, under, warn
+from market_sim.errors import InputError, under
 from market_sim.experiments.logs import log_names
 from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
@@ -42,9 +42,7 @@ class Experiment:
         demands: dict[int, Mapping[str, Any]] = {}
         for place, cell in enumerate(self.cells):
             trial = self.trial(place)
-            for player in trial.players:
-                for warning in player.plan.warnings:
-                    warn(f"{player.label}: {warning}{cell.where}")
+            trial.say_warnings()
             outline = trial.outline()
             shared = demands.setdefault(id(cell.setting.demand), outline.setting["demand"])
             self.outlines.append(

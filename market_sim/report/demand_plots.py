@@ -23,7 +23,7 @@ def plot_demand(results: Results, cell: int | None = None) -> Figure:
     """The share of the season's buyers who would pay each price."""
     rows, _ = drawn_rows(results, cell)
     prices, rates = _demand_curve(rows[0])
-    pace = _supply(rows[0]) / rows[0]._setting["market"]["buyers"]
+    pace = rows[0]._supply / rows[0]._setting["market"]["buyers"]
     key = [(f"items per buyer, {100 * pace:.3g}%", _PACE)] if 0 < pace < 1 else []
     title = "Buyers who would pay each price"
     if not len(prices):
@@ -62,18 +62,13 @@ def revenue_curve(row: Result) -> tuple[Floats, Floats]:
     if len(prices):  # a long level step of S becomes a straight line, which needs no more points
         buyers = np.array([float(row._setting["market"]["buyers"])])
         poisson = row._setting["portrait"]["poisson"]
-        rates = expected_sales(_supply(row), buyers, rates[np.newaxis], poisson)
+        rates = expected_sales(row._supply, buyers, rates[np.newaxis], poisson)
     return prices, prices * rates
 
 
 def _demand_curve(row: Result) -> tuple[Floats, Floats]:
     portrait = row._setting["portrait"]
     return np.array(portrait["prices"], float), np.array(portrait["sales_rates"], float)
-
-
-def _supply(row: Result) -> int:
-    market = row._setting["market"]
-    return int(market["inventory"] + sum(due["items"] for due in market.get("restocks", ())))
 
 
 def _area(axes: Axes, prices: Floats, heights: Floats) -> None:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+from market_sim._kinds import label_of
 from market_sim.analysis.results import Result, leader
 from market_sim.analysis.statistics import Estimate
 from market_sim.benchmarks.summary import Benchmarks
@@ -48,7 +49,7 @@ def setting_line(setting: Mapping[str, Any]) -> str:
     parts = [
         f"{buyers} expected ({_arrivals(arrivals)})" if arrivals else buyers,
         counted(market["inventory"], "item"),
-        f"{_label(setting['demand'])} demand",
+        f"{label_of(setting['demand'])} demand",
         f"prices up to {price(market['max_price'])}",
     ]
     if "prices" in market:
@@ -58,11 +59,7 @@ def setting_line(setting: Mapping[str, Any]) -> str:
 
 def _arrivals(arrivals: Mapping[str, Any]) -> str:
     recorded = f", of which there are {arrivals['rows']:,}" if "rows" in arrivals else ""
-    return f"{_label(arrivals)} arrivals{recorded}"
-
-
-def _label(kind: Mapping[str, Any]) -> str:
-    return str(kind.get("name") or kind["kind"].rpartition(":")[2])
+    return f"{label_of(arrivals)} arrivals{recorded}"
 
 
 def best_price(benchmarks: Benchmarks) -> float | None:

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from market_sim._kinds import plain
-from market_sim._params import list_of, table_of, whole
+from market_sim._params import list_of, table_of, valid_seed, whole
 from market_sim.demand.catalogue import ARRIVALS, as_demand
 from market_sim.demand.clocks import Arrivals
 from market_sim.demand.setting import Setting
@@ -72,7 +72,7 @@ class Scenario:
         sweep: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
         with under("seed"):
-            seed = whole(0, 2**63 - 1)(seed)
+            seed = valid_seed(seed)
         with under("replications"):
             replications = whole(1, MAX_REPLICATIONS)(replications)
         with under("sweep"):

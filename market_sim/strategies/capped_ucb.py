@@ -4,6 +4,7 @@ import math
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
 from market_sim._arrays import Floats
 from market_sim._jit import kernel
@@ -17,9 +18,9 @@ from market_sim.strategies.tournament import (
     set_score,
     tournament,
 )
-from market_sim.strategies.tuning import Tuned
+from market_sim.strategies.tuning import Tuned, Tuning
 
-_N, _K, _ALPHA = range(FIRST_FREE_SLOT, FIRST_FREE_SLOT + 3)
+_N, _K, _ALPHA, SLOTS = range(FIRST_FREE_SLOT, FIRST_FREE_SLOT + 4)
 _SHARE, _OFFERS, _SALES, _ROWS = range(FIRST_FREE_ROW, FIRST_FREE_ROW + 4)
 
 
@@ -30,18 +31,23 @@ class CappedUCB(Tuned):
     kind: ClassVar[str] = "capped-ucb"
 
     def _plan(self, market: MarketInfo) -> KernelPlan:
-        tuning, n, k = self._tune(market), market.buyers, market.inventory
-        scores = tuning.shares * index(1.0, 1.0, 0.0, n, k, tuning.alpha)
-        slots, table = tournament(tuning.prices, scores, _ROWS)
-        table[_SHARE, : len(scores)] = tuning.shares
-        return KernelPlan(
-            price=leading_price,
-            observe=_observe,
-            slots=make_slots(slots | {_N: n, _K: k, _ALPHA: tuning.alpha}),
-            table=table,
-            parameters=tuning.parameters,
-            warnings=tuning.warnings,
-        )
+        return capped_plan(market, self._tune(market))
+
+
+def capped_plan(market: MarketInfo, tuning: Tuning) -> KernelPlan:
+    """The plan for these prices and this confidence constant. It has `SLOTS` slots."""
+    n, k = market.buyers, market.inventory
+    scores = tuning.shares * index(1.0, 1.0, 0.0, n, k, tuning.alpha)
+    slots, table = tournament(tuning.prices, scores, _ROWS)
+    table[_SHARE, : len(scores)] = tuning.shares
+    return KernelPlan(
+        price=leading_price,
+        observe=_observe,
+        slots=make_slots(slots | {_N: n, _K: k, _ALPHA: tuning.alpha}),
+        table=table,
+        parameters=tuning.parameters,
+        warnings=tuning.warnings,
+    )
 
 
 @kernel
@@ -53,9 +59,14 @@ def index(price: float, rate: float, offers: float, n: float, k: float, alpha: f
 
 @kernel
 def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    column = column_for(slots, table, price)
-    table[_OFFERS, column] = offers = table[_OFFERS, column] + 1
-    table[_SALES, column] = sales = table[_SALES, column] + sold
-    share = table[_SHARE, column]
-    score = index(share, sales / offers, offers, slots[_N], slots[_K], slots[_ALPHA])
+    count(slots, table, column_for(slots, table, price), 1, sold)
+
+
+@kernel
+def count(slots: Floats, table: Floats, column: np.uint64, offer: int, sale: int) -> None:
+    """Add an answer to a price's counts, or with negative numbers take one out, and rescore it."""
+    table[_OFFERS, column] = offers = table[_OFFERS, column] + offer
+    table[_SALES, column] = sales = table[_SALES, column] + sale
+    rate = sales / offers if offer > 0 or offers else 1.0  # the first test is settled when compiled
+    score = index(table[_SHARE, column], rate, offers, slots[_N], slots[_K], slots[_ALPHA])
     set_score(slots, table, column, score)

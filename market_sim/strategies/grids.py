@@ -29,11 +29,6 @@ def check_allowed(market: MarketInfo, price: float, key: str) -> None:
         raise InputError(f"{price:g} is not one of market.prices", key)
 
 
-def even_grid(market: MarketInfo, count: int) -> Floats:
-    """`count` evenly spaced prices, the last of them the ceiling."""
-    return np.arange(1, count + 1) / count * market.max_price
-
-
 def make_table(prices: Floats, rows: int) -> Floats:
     """A table with a column per price: the prices in row PRICE, and zeros in the others."""
     table = np.zeros((rows, len(prices)))

@@ -10,7 +10,6 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
-import numpy as np
 
 from market_sim._arrays import Floats
 from market_sim._jit import kernel
@@ -43,9 +42,9 @@ class Mixer(Learner):
     def _layout(self, market: MarketInfo) -> tuple[Floats, dict[str, int], tuple[str, ...]]:
         """The opening table, the resolved parameters and any warning."""
         count = max(2, round(self._fineness * min(market.inventory, market.buyers) ** (1 / 4)))
-        prices, parameters, warnings = baseline_prices(market, self.prices, self.grid, count)
-        if "grid" in parameters:
-            prices = market.max_price * (np.arange(1, len(prices) + 1) / len(prices)) ** self._bend
+        prices, parameters, warnings = baseline_prices(
+            market, self.prices, self.grid, count, self._bend
+        )
         table = make_table(prices, _ROWS)
         table[SHARE] = prices / market.max_price
         return table, parameters, warnings
