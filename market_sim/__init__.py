@@ -5,18 +5,11 @@ The names below are imported on first use, so that the command line starts at on
 
 from typing import TYPE_CHECKING
 
-from market_sim._lazy import on_first_use
+from market_sim._support.lazy import on_first_use
 from market_sim._version import __version__
 
 if TYPE_CHECKING:
     from market_sim import demand, report, strategies
-    from market_sim.analysis.benchmarking import compute_benchmarks, demand_facts
-    from market_sim.analysis.exponent import RegretExponent, regret_exponents
-    from market_sim.analysis.fit import Fit, fit
-    from market_sim.analysis.replay_result import Replay
-    from market_sim.analysis.replaying import replay, replay_folder
-    from market_sim.analysis.results import Result, Results
-    from market_sim.analysis.statistics import Estimate
     from market_sim.benchmarks.facts import DemandFacts
     from market_sim.benchmarks.summary import Benchmarks
     from market_sim.errors import (
@@ -27,8 +20,9 @@ if TYPE_CHECKING:
         RunError,
         StrategyError,
     )
+    from market_sim.experiments.folder.stored import load_results
     from market_sim.experiments.runner import run
-    from market_sim.experiments.stored import load_results
+    from market_sim.fitting.offers import Fit, fit
     from market_sim.market import (
         Cancellations,
         Holds,
@@ -39,6 +33,12 @@ if TYPE_CHECKING:
         Restock,
         State,
     )
+    from market_sim.replaying.replay import replay, replay_folder
+    from market_sim.replaying.result import Replay
+    from market_sim.results.exponent import RegretExponent, regret_exponents
+    from market_sim.results.rows import Result, Results
+    from market_sim.results.statistics import Estimate
+    from market_sim.scenario.benchmarking import compute_benchmarks, demand_facts
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
     from market_sim.strategies.checker import check_strategy
@@ -85,18 +85,18 @@ __all__ = [
 
 _HOMES = {
     **{module: module for module in ("demand", "gym", "report", "strategies")},
-    "analysis.benchmarking": "compute_benchmarks demand_facts",
-    "analysis.exponent": "RegretExponent regret_exponents",
-    "analysis.fit": "Fit fit",
-    "analysis.replay_result": "Replay",
-    "analysis.replaying": "replay replay_folder",
-    "analysis.results": "Result Results",
-    "analysis.statistics": "Estimate",
+    "scenario.benchmarking": "compute_benchmarks demand_facts",
+    "results.exponent": "RegretExponent regret_exponents",
+    "fitting.offers": "Fit fit",
+    "replaying.result": "Replay",
+    "replaying.replay": "replay replay_folder",
+    "results.rows": "Result Results",
+    "results.statistics": "Estimate",
     "benchmarks.facts": "DemandFacts",
     "benchmarks.summary": "Benchmarks",
     "errors": "AuditError InputError MarketError MarketWarning RunError StrategyError",
     "experiments.runner": "run",
-    "experiments.stored": "load_results",
+    "experiments.folder.stored": "load_results",
     "market": "Cancellations Holds Limits Market MarketInfo Patience Restock State",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",

@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._params import valid_seed
-from market_sim.demand.clocks import IndependentClock
+from market_sim._support.arrays import Floats
+from market_sim._support.params import valid_seed
+from market_sim.demand.arrivals.clocks import IndependentClock
 from market_sim.demand.setting import Setting
 from market_sim.engines.agents import Shop, blame
 from market_sim.engines.simulation import open_shop

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from market_sim._params import flag, list_of, number, param, table_of, whole
+from market_sim._support.params import flag, list_of, number, param, table_of, whole
 
 MAX_BUYERS = 10**10
 MAX_PRICES = 10_000

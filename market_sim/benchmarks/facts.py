@@ -7,8 +7,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import compiled
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import compiled
 from market_sim.benchmarks.fixed_price import best_fixed_price
 from market_sim.benchmarks.hull import find_corners
 from market_sim.benchmarks.season import Season

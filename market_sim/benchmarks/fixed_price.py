@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market_sim._arrays import Floats, weighted_sum
+from market_sim._support.arrays import Floats, weighted_sum
 from market_sim.benchmarks.season import Season
 
 MAX_WORK = 5 * 10**7

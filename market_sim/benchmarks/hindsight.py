@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.market import MarketInfo
 
 MAX_ITEMS = 10**7

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints, weighted_sum
-from market_sim._jit import compiled
+from market_sim._support.arrays import Floats, Ints, weighted_sum
+from market_sim._support.jit import compiled
 from market_sim.benchmarks.season import Season
 from market_sim.demand.laws import Law
 from market_sim.market import MarketInfo

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
-from market_sim._jit import compiled, kernel
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.jit import compiled, kernel
 from market_sim.benchmarks.hull import Hull
 from market_sim.benchmarks.season import Season
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from market_sim._arrays import Floats, weighted_sum
+from market_sim._support.arrays import Floats, weighted_sum
 
 _SURE = 10
 """Standard deviations from k beyond which G is min(k, mean) to machine precision."""

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
+from market_sim._support.arrays import Floats, Ints
 from market_sim.benchmarks.sales import expected_sales
-from market_sim.demand.clocks import FixedClock, IndependentClock
+from market_sim.demand.arrivals.clocks import FixedClock, IndependentClock
 from market_sim.demand.laws import Law
 from market_sim.demand.setting import Setting
 from market_sim.demand.values import IndependentValues

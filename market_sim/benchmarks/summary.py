@@ -3,13 +3,13 @@
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.benchmarks import hindsight, online
 from market_sim.benchmarks.fixed_price import best_fixed_price
 from market_sim.benchmarks.hull import fluid, hulls_of, offline
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.benchmarks.season import Season
-from market_sim.demand.clocks import FixedClock, IndependentClock
+from market_sim.demand.arrivals.clocks import FixedClock, IndependentClock
 from market_sim.demand.recorded import FixedSet
 from market_sim.demand.setting import Setting, checkpoint_cuts
 

@@ -53,8 +53,8 @@ def _data(found: "Benchmarks", facts: "DemandFacts") -> dict[str, Any]:
 
 
 def _show(cell: "Cell", found: "Benchmarks", facts: "DemandFacts", gap: bool) -> None:
-    from market_sim.report.facts_view import facts_view
-    from market_sim.report.terminal import benchmarks_view, text
+    from market_sim.report.terminal.facts import facts_view
+    from market_sim.report.terminal.tables import benchmarks_view, text
     from market_sim.report.wording import setting_line
 
     heading = text(setting_line(cell.setting.record()) + cell.where, "bold")

@@ -10,7 +10,7 @@ from market_sim.cli import options, output
 from market_sim.errors import InputError
 
 if TYPE_CHECKING:
-    from market_sim.analysis.fit import Fit
+    from market_sim.fitting.offers import Fit
 
 _PICTURES = (".png", ".svg", ".pdf")
 
@@ -47,7 +47,7 @@ def fit(
     keys = {key: value for key, value in locals().items() if key not in ("plot", "as_json")}
     if plot is not None:
         _check_picture(plot)
-    from market_sim.analysis.fit import fit as fit_offers
+    from market_sim.fitting.offers import fit as fit_offers
 
     with options.naming_flags(keys):
         result = fit_offers(**keys)
@@ -56,7 +56,7 @@ def fit(
     if as_json:
         output.show_json(result.to_dict())
     else:
-        from market_sim.report.fit_table import fit_view
+        from market_sim.report.terminal.fit import fit_view
 
         hint = ["", "Give --inventory and --buyers for the best price, and what these prices cost."]
         output.show(fit_view(result), *(hint if inventory is None else []))
@@ -72,7 +72,7 @@ def _check_picture(plot: Path) -> None:
 
 
 def _save_picture(result: "Fit", plot: Path) -> None:
-    from market_sim.report.fit_plot import plot_fit
+    from market_sim.report.plots.fit import plot_fit
 
     picture = io.BytesIO()
     plot_fit(result).savefig(picture, format=plot.suffix[1:].lower())

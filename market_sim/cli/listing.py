@@ -26,7 +26,7 @@ def list_kinds(as_json: options.Json = False) -> None:
     if as_json:
         output.show_json(listing)
         return
-    from market_sim.report.terminal import table, text
+    from market_sim.report.terminal.tables import table, text
 
     for family, entries in listing.items():
         rows = [row for entry in entries for row in _rows(entry)]

@@ -26,16 +26,16 @@ def replay(
     as_json: options.Json = False,
 ) -> None:
     """Audit an event log, account for its regret, and try other strategies on its buyers."""
-    from market_sim.experiments.folder import NewRunFolder, RunFolder
+    from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
 
     if out is not None and (no_report or as_json):
         raise InputError("--out is the report's folder, and --json and --no-report write no report")
     home = RunFolder(out) if out else NewRunFolder(Path("logs"), f"replay-{log.stem}")
     home.check()
     with output.working("replaying") as advance:
-        from market_sim.analysis.replay_result import folder_dict
-        from market_sim.analysis.replaying import replay_logs
         from market_sim.events.reader import logs_in
+        from market_sim.replaying.replay import replay_logs
+        from market_sim.replaying.result import folder_dict
 
         folder = log.is_dir()
         paths, strategies = (
@@ -49,7 +49,7 @@ def replay(
     if as_json:
         output.show_json(folder_dict(replays) if folder else replays[0].to_dict())
         return
-    from market_sim.report.replay_view import folder_view, replay_view
+    from market_sim.report.terminal.replay import folder_view, replay_view
 
     output.show(folder_view(replays) if folder else replay_view(replays[0]))
     if not no_report:

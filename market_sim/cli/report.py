@@ -8,21 +8,21 @@ from typer import Argument, Option
 from market_sim.errors import printable
 
 if TYPE_CHECKING:
-    from market_sim.analysis.replay_result import Replay
-    from market_sim.analysis.results import Results
+    from market_sim.replaying.result import Replay
+    from market_sim.results.rows import Results
 
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 
 
 def report(folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")]) -> None:
     """Write DIR/report.html, a page that works offline, from a run folder."""
-    from market_sim.experiments.stored import load_results
+    from market_sim.experiments.folder.stored import load_results
 
     report_into(folder, load_results(folder))
 
 
 def report_into(folder: Path, results: "Results | Replay | list[Replay]") -> None:
     """Write the folder's report, and say where it is."""
-    from market_sim.report.files import REPORT, write_report
+    from market_sim.report.pages.files import REPORT, write_report
 
     print(f"The report is {printable(write_report(results, folder / REPORT))}")

@@ -14,7 +14,7 @@ from market_sim.cli.report import NoReport, report_into
 from market_sim.errors import InputError, RunError, printable
 
 if TYPE_CHECKING:
-    from market_sim.experiments.folder import RunFolder
+    from market_sim.experiments.folder.run_folder import RunFolder
 
 
 def run(
@@ -61,9 +61,9 @@ def run(
         raise InputError("--resume needs --out, the folder of the run to finish")
     with output.working("simulating") as progress:
         loaded = options.scenario_from(arguments)
-        from market_sim.experiments.crew import Crew
-        from market_sim.experiments.folder import NewRunFolder, RunFolder
+        from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
         from market_sim.experiments.runner import run_into
+        from market_sim.experiments.workers.executor import Crew
 
         subject = (scenario or values or Path()).stem
         folder = RunFolder(out, resume=resume) if out else NewRunFolder(Path("logs"), subject)
@@ -71,12 +71,12 @@ def run(
         with _saying_how_to_resume(folder), options.naming_flags(arguments):
             results = run_into(folder, loaded, engine, count, Crew(workers, scheduler), progress)
     if as_json:
-        from market_sim.analysis.exponent import regret_exponents
+        from market_sim.results.exponent import regret_exponents
 
         exponents = [fit.to_dict() for fit in regret_exponents(results)]
         output.show_json(results.to_dict() | ({"exponents": exponents} if exponents else {}))
         return
-    from market_sim.report.terminal import results_view
+    from market_sim.report.terminal.tables import results_view
 
     output.show(results_view(results))
     print(f"\nThe run folder is {printable(folder.path)}")

@@ -1,6 +1,6 @@
 """Who comes, when, and with what value."""
 
-from market_sim.demand.arrivals import Hawkes, Poisson, VaryingPoisson
+from market_sim.demand.arrivals.processes import Hawkes, Poisson, VaryingPoisson
 from market_sim.demand.composite import Mixture, Phases
 from market_sim.demand.dependent import Autocorrelated, Markov
 from market_sim.demand.distributions import Beta, Discrete, Exponential, Lognormal, Normal, Uniform

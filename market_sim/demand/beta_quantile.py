@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.demand.laws import Curve
 
 _REACH, _PIECES = 38.0, 4096  # the log-odds of a uniform draw stay within the reach

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from market_sim._kinds import Catalogue
-from market_sim.demand.arrivals import Hawkes, Poisson, VaryingPoisson
-from market_sim.demand.clocks import Arrivals
+from market_sim._support.kinds import Catalogue
+from market_sim.demand.arrivals.clocks import Arrivals
+from market_sim.demand.arrivals.processes import Hawkes, Poisson, VaryingPoisson
 from market_sim.demand.composite import Mixture, Phases
 from market_sim.demand.custom import CustomArrivals, CustomDemand
 from market_sim.demand.dependent import Autocorrelated, Markov

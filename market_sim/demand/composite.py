@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import attrs
 
-from market_sim._params import Check, list_of, number, param
+from market_sim._support.params import Check, list_of, number, param
 from market_sim.demand.laws import Law, MixtureLaw
 from market_sim.demand.values import Demand, Distribution, IndependentValues, Values
 from market_sim.errors import InputError, quoted, under

@@ -9,12 +9,12 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._kinds import UsersKind
-from market_sim._params import number
-from market_sim._plugins import describe_failure
-from market_sim._streams import Purpose, generator, stream_key
-from market_sim.demand.clocks import BLOCK, Arrivals, Clock, sellers_forecast
+from market_sim._support.arrays import Floats
+from market_sim._support.kinds import UsersKind
+from market_sim._support.params import number
+from market_sim._support.plugins import describe_failure
+from market_sim._support.streams import Purpose, generator, stream_key
+from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, sellers_forecast
 from market_sim.demand.values import Demand, Draw, Values
 from market_sim.errors import InputError, RunError, under
 from market_sim.market import MarketInfo

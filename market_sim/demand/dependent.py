@@ -7,10 +7,10 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
-from market_sim._jit import compiled
-from market_sim._params import list_of, number, param, whole
-from market_sim._streams import Purpose, stream_keys, uniforms
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.jit import compiled
+from market_sim._support.params import list_of, number, param, whole
+from market_sim._support.streams import Purpose, stream_keys, uniforms
 from market_sim.demand.composite import MAX_PARTS, distribution, laws_of
 from market_sim.demand.laws import Law
 from market_sim.demand.values import Demand, Distribution, Draw, Values

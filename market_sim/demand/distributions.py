@@ -6,8 +6,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._params import list_of, number, param
+from market_sim._support.arrays import Floats
+from market_sim._support.params import list_of, number, param
 from market_sim.demand.beta_quantile import beta_quantile
 from market_sim.demand.laws import ContinuousLaw, Curve, DiscreteLaw, Law
 from market_sim.demand.values import Distribution

@@ -10,8 +10,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._params import number, param
+from market_sim._support.arrays import Floats
+from market_sim._support.params import number, param
 from market_sim.demand.laws import ContinuousLaw, DiscreteLaw, Law, MixtureLaw
 from market_sim.demand.values import Distribution
 from market_sim.market import MarketInfo

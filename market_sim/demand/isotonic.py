@@ -11,8 +11,8 @@ from functools import lru_cache
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
-from market_sim._streams import Purpose, stream_keys, uniforms
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.streams import Purpose, stream_keys, uniforms
 
 _DRAWS = 10_000
 """Simulated data sets behind a critical value. A level of 95% is then right to about 0.2%."""

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 
 Curve = Callable[[Floats], Floats]
 

@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._params import number, one_of, param, path
+from market_sim._support.arrays import Floats
+from market_sim._support.params import number, one_of, param, path
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.isotonic import Tally, band, estimate
 from market_sim.demand.laws import Law

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from market_sim._arrays import Floats, weighted_sum
-from market_sim.demand.clocks import FixedClock, IndependentClock
+from market_sim._support.arrays import Floats, weighted_sum
+from market_sim.demand.arrivals.clocks import FixedClock, IndependentClock
 from market_sim.demand.composite import Phases
 from market_sim.demand.dependent import Markov, _stationary
 from market_sim.demand.laws import Law

@@ -10,11 +10,11 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._kinds import Kind
-from market_sim._params import Check, number, one_of, param, path
-from market_sim._streams import Purpose, stream_keys, uniforms
-from market_sim.demand.clocks import Arrivals, Clock, Listed, Regular, sellers_forecast
+from market_sim._support.arrays import Floats
+from market_sim._support.kinds import Kind
+from market_sim._support.params import Check, number, one_of, param, path
+from market_sim._support.streams import Purpose, stream_keys, uniforms
+from market_sim.demand.arrivals.clocks import Arrivals, Clock, Listed, Regular, sellers_forecast
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.laws import Law
 from market_sim.demand.values import Demand, Distribution, Draw, Values

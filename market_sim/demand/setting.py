@@ -7,10 +7,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
-from market_sim._kinds import plain
-from market_sim._streams import Purpose, stream_key
-from market_sim.demand.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.kinds import plain
+from market_sim._support.streams import Purpose, stream_key
+from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular
 from market_sim.demand.recorded import FixedSet
 from market_sim.demand.values import Demand, IndependentValues
 from market_sim.errors import InputError, under, warn

@@ -10,7 +10,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._params import number, param
+from market_sim._support.params import number, param
 from market_sim.demand.composite import distribution, season_times
 from market_sim.demand.values import Demand, Distribution, IndependentValues, Values
 from market_sim.errors import under

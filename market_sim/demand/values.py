@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
-from market_sim._kinds import Kind
-from market_sim._streams import Purpose, stream_keys, uniforms
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.kinds import Kind
+from market_sim._support.streams import Purpose, stream_keys, uniforms
 from market_sim.demand.laws import Law
 from market_sim.market import MarketInfo
 
 if TYPE_CHECKING:
-    from market_sim.demand.clocks import Clock
+    from market_sim.demand.arrivals.clocks import Clock
 
 Draw = Callable[[int, Floats], tuple[Floats, Ints | None]]
 """(first buyer's number, arrival times) -> (values, with a row per replication; regimes).

@@ -9,7 +9,7 @@ from typing import Any
 
 import simpy
 
-from market_sim._plugins import describe_failure
+from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block, Buyer
 from market_sim.engines.ledger import Ledger
 from market_sim.engines.outcome import failure

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.demand.setting import Block, Setting, checkpoint_cuts
 from market_sim.engines.loop import loop_for
 from market_sim.engines.outcome import PRICE_BINS, STOCK, Outcome, failure

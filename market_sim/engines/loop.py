@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
-from market_sim._jit import compiled, kernel
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.jit import compiled, kernel
 from market_sim.engines.outcome import ASKED, OFFERS, PRICE_BINS, REVENUE, STOCK
 from market_sim.strategies.protocol import KEY, REGIME, ObserveKernel, PriceKernel
 

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
+from market_sim._support.arrays import Floats, Ints
 from market_sim.errors import StrategyError
 from market_sim.market import MarketInfo
 

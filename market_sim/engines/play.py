@@ -7,8 +7,8 @@ from typing import Any
 
 import attrs
 
-from market_sim._kinds import plain
-from market_sim._streams import Purpose, stream_keys
+from market_sim._support.kinds import plain
+from market_sim._support.streams import Purpose, stream_keys
 from market_sim.demand.setting import Block, Setting
 from market_sim.engines.compiled import CompiledRun
 from market_sim.engines.outcome import OFFERS, Outcome

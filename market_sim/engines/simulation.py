@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import simpy
 
-from market_sim._streams import Purpose, stream_key
+from market_sim._support.streams import Purpose, stream_key
 from market_sim.demand.setting import Block, Setting
 from market_sim.engines.agents import Shop, arrivals, blame
 from market_sim.engines.features import cancellations, holds, limits, patience, restocks

@@ -5,8 +5,8 @@ from typing import Any
 
 import attrs
 
-from market_sim._kinds import label_of
-from market_sim._params import Check, number, param, table_of, text, valid_seed, whole
+from market_sim._support.kinds import label_of
+from market_sim._support.params import Check, number, param, table_of, text, valid_seed, whole
 from market_sim.errors import InputError, quoted, under
 from market_sim.market import Market
 

@@ -10,7 +10,7 @@ from typing import IO
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.events.schema import FEATURE_OF
 
 NONE = math.nan

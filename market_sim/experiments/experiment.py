@@ -6,13 +6,13 @@ from typing import Any
 
 import attrs
 
-from market_sim._params import one_of
-from market_sim.analysis.trials import Outline, Trial
+from market_sim._support.params import one_of
 from market_sim.engines.play import ENGINES
 from market_sim.errors import InputError, under
 from market_sim.experiments.logs import log_names
 from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
+from market_sim.experiments.trials import Outline, Trial
 from market_sim.scenario.scenario import Scenario
 
 MAX_ROWS = 100_000

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from market_sim._params import whole
+from market_sim._support.params import whole
 from market_sim.errors import InputError, quoted, under, warn
 from market_sim.scenario.scenario import Scenario
 

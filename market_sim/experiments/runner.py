@@ -6,17 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from market_sim._params import path
-from market_sim.analysis.results import Results
+from market_sim._support.params import path
 from market_sim.errors import InputError, RunError, quoted, under, warn
-from market_sim.experiments.agenda import Agenda
-from market_sim.experiments.crew import Crew, Progress
 from market_sim.experiments.experiment import Experiment
-from market_sim.experiments.folder import RunFolder
+from market_sim.experiments.folder.manifest import describe
+from market_sim.experiments.folder.run_folder import RunFolder
+from market_sim.experiments.folder.stored import load_results, write_results
 from market_sim.experiments.interrupts import interruptible
 from market_sim.experiments.logs import log_count
-from market_sim.experiments.manifest import describe
-from market_sim.experiments.stored import load_results, write_results
+from market_sim.experiments.task_queue import Agenda
+from market_sim.experiments.workers.executor import Crew, Progress
+from market_sim.results.rows import Results
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario, in_cell
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import attrs
 
-from market_sim._kinds import keys_of
-from market_sim._plugins import Plugin, _run_module
+from market_sim._support.kinds import keys_of
+from market_sim._support.plugins import Plugin, _run_module
 from market_sim.scenario.scenario import Cell
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from market_sim.analysis.trials import Trial
+from market_sim.experiments.trials import Trial
 
 TASK_SECONDS = 0.25
 """The size aimed at: long enough to hide a task's overhead, short enough to lose in a crash."""

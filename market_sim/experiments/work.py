@@ -11,11 +11,11 @@ from pathlib import Path
 
 import attrs
 
-from market_sim._plugins import describe_failure
-from market_sim.analysis.trials import Trial, Yardstick, spelled
+from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block
 from market_sim.errors import MarketError, RunError
-from market_sim.experiments.parts import Part
+from market_sim.experiments.folder.parts import Part
+from market_sim.experiments.trials import Trial, Yardstick, spelled
 
 
 @attrs.frozen(eq=False)
@@ -85,7 +85,7 @@ def serve(packed_cell: bytes, packed_order: bytes) -> bytes:
 
 
 def _attempt(packed_cell: bytes, order: Order) -> Reply:
-    from market_sim.experiments.shipping import unpack
+    from market_sim.experiments.workers.shipping import unpack
 
     if packed_cell not in _last_trial:
         _last_trial.clear()

@@ -5,15 +5,15 @@ The names below are imported on first use, so that output to a terminal does not
 
 from typing import TYPE_CHECKING
 
-from market_sim._lazy import on_first_use
+from market_sim._support.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from market_sim.report.demand_plots import plot_demand, plot_offers
-    from market_sim.report.files import write_report
-    from market_sim.report.fit_plot import plot_fit
-    from market_sim.report.revenue_plot import plot_revenue
-    from market_sim.report.season_plots import plot_inventory, plot_prices, plot_regret
-    from market_sim.report.sweep_plots import plot_regret_growth, plot_shares
+    from market_sim.report.pages.files import write_report
+    from market_sim.report.plots.demand import plot_demand, plot_offers
+    from market_sim.report.plots.fit import plot_fit
+    from market_sim.report.plots.revenue import plot_revenue
+    from market_sim.report.plots.season import plot_inventory, plot_prices, plot_regret
+    from market_sim.report.plots.sweep import plot_regret_growth, plot_shares
 
 __all__ = [
     "plot_demand",
@@ -29,12 +29,12 @@ __all__ = [
 ]
 
 _HOMES = {
-    "demand_plots": "plot_demand plot_offers",
-    "files": "write_report",
-    "fit_plot": "plot_fit",
-    "revenue_plot": "plot_revenue",
-    "season_plots": "plot_inventory plot_prices plot_regret",
-    "sweep_plots": "plot_regret_growth plot_shares",
+    "plots.demand": "plot_demand plot_offers",
+    "pages.files": "write_report",
+    "plots.fit": "plot_fit",
+    "plots.revenue": "plot_revenue",
+    "plots.season": "plot_inventory plot_prices plot_regret",
+    "plots.sweep": "plot_regret_growth plot_shares",
 }
 
 if not TYPE_CHECKING:

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim.analysis.results import Result, Results, leader
-from market_sim.analysis.statistics import Estimate, estimate, margin
+from market_sim._support.arrays import Floats
 from market_sim.report import wording
 from market_sim.report.wording import counted, money, percent
+from market_sim.results.rows import Result, Results, leader
+from market_sim.results.statistics import Estimate, estimate, margin
 from market_sim.scenario.sweep import cell_title
 
 

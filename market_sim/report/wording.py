@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from market_sim._kinds import label_of
-from market_sim.analysis.results import Result, leader
-from market_sim.analysis.statistics import Estimate
+from market_sim._support.kinds import label_of
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.market import FEATURES
+from market_sim.results.rows import Result, leader
+from market_sim.results.statistics import Estimate
 
 
 def money(amount: float | None, like: float | None = None) -> str:

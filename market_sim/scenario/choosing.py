@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TypeVar
 
-from market_sim._params import whole
+from market_sim._support.params import whole
 from market_sim.errors import InputError, under
 
 T = TypeVar("T")

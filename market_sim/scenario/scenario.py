@@ -6,10 +6,10 @@ from typing import Any
 
 import attrs
 
-from market_sim._kinds import plain
-from market_sim._params import list_of, table_of, valid_seed, whole
+from market_sim._support.kinds import plain
+from market_sim._support.params import list_of, table_of, valid_seed, whole
+from market_sim.demand.arrivals.clocks import Arrivals
 from market_sim.demand.catalogue import ARRIVALS, as_demand
-from market_sim.demand.clocks import Arrivals
 from market_sim.demand.setting import Setting
 from market_sim.demand.values import Demand
 from market_sim.errors import InputError, quoted, under

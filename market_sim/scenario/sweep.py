@@ -7,8 +7,8 @@ from typing import Any
 
 import attrs
 
-from market_sim._kinds import Kind, keys_of, plain
-from market_sim._params import list_of
+from market_sim._support.kinds import Kind, keys_of, plain
+from market_sim._support.params import list_of
 from market_sim.errors import InputError, quoted, suggestion, under
 
 MAX_CELLS = 10_000

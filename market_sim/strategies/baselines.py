@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.market import MarketInfo
 from market_sim.strategies.grids import given_prices
 

@@ -6,8 +6,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
 from market_sim.market import MarketInfo
 from market_sim.strategies.protocol import KernelPlan, make_slots
 from market_sim.strategies.tournament import (

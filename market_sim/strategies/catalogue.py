@@ -1,6 +1,6 @@
 """Every kind of strategy."""
 
-from market_sim._kinds import Catalogue
+from market_sim._support.kinds import Catalogue
 from market_sim.strategies.capped_ucb import CappedUCB
 from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.descending import Descending

@@ -8,9 +8,9 @@ from typing import Any
 
 import attrs
 
-from market_sim._params import table_of
-from market_sim._plugins import describe_failure
-from market_sim._streams import Purpose, stream_key
+from market_sim._support.params import table_of
+from market_sim._support.plugins import describe_failure
+from market_sim._support.streams import Purpose, stream_key
 from market_sim.demand.distributions import Beta, Discrete, Uniform
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError, StrategyError, under

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import attrs
 
-from market_sim._kinds import UsersKind
-from market_sim._streams import generator
+from market_sim._support.kinds import UsersKind
+from market_sim._support.streams import generator
 from market_sim.errors import StrategyError, quoted
 from market_sim.market import MarketInfo, State
 from market_sim.strategies.protocol import Learner, Plan, Pricer

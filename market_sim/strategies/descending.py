@@ -6,9 +6,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
-from market_sim._params import number, param
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
+from market_sim._support.params import number, param
 from market_sim.errors import InputError
 from market_sim.market import MAX_PRICES, MarketInfo
 from market_sim.strategies.grids import PRICE, make_table

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
 from market_sim.errors import InputError
 from market_sim.market import MarketInfo
 

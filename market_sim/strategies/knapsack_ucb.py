@@ -5,9 +5,9 @@ from typing import ClassVar
 
 import attrs
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
-from market_sim._params import number, param
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
+from market_sim._support.params import number, param
 from market_sim.market import MarketInfo
 from market_sim.strategies.mixing import (
     GAIN,

@@ -6,14 +6,14 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
 from market_sim.benchmarks.fixed_price import best_fixed_price
 from market_sim.benchmarks.hull import Hull, hulls_of
 from market_sim.benchmarks.online import optimal_policy, policy_shape
 from market_sim.benchmarks.season import Season
 from market_sim.benchmarks.summary import benchmarks_of
-from market_sim.demand.clocks import Listed
+from market_sim.demand.arrivals.clocks import Listed
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
 from market_sim.strategies.fixed import fixed_plan, ignore

@@ -21,9 +21,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import compiled
-from market_sim._kinds import Kind
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import compiled
+from market_sim._support.kinds import Kind
 from market_sim.market import MarketInfo
 
 if TYPE_CHECKING:

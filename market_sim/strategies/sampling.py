@@ -2,9 +2,9 @@
 
 import math
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
-from market_sim._streams import uniform
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
+from market_sim._support.streams import uniform
 from market_sim.strategies.protocol import DRAWS, KEY
 
 

@@ -6,9 +6,9 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
-from market_sim._params import param, whole
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
+from market_sim._support.params import param, whole
 from market_sim.market import MarketInfo
 from market_sim.strategies.capped_ucb import SLOTS, capped_plan, count
 from market_sim.strategies.protocol import KernelPlan

@@ -9,8 +9,8 @@ from typing import ClassVar
 
 import attrs
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.market import MarketInfo
 from market_sim.strategies.mixing import (
     GAIN,

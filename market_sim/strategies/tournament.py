@@ -7,8 +7,8 @@ leader stays ahead of it, the tree is not touched. Ties go to the highest price.
 
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
 from market_sim.strategies.grids import PRICE, column_of, make_table
 from market_sim.strategies.protocol import FIRST_SLOT
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._params import number, one_of, param
+from market_sim._support.arrays import Floats
+from market_sim._support.params import number, one_of, param
 from market_sim.errors import InputError
 from market_sim.market import MAX_PRICES, MarketInfo, price_list
 from market_sim.strategies.grids import given_prices

@@ -6,9 +6,9 @@ from typing import ClassVar
 
 import attrs
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
-from market_sim._params import param, whole
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
+from market_sim._support.params import param, whole
 from market_sim.market import MAX_PRICES, MarketInfo, price_list
 from market_sim.strategies.baselines import baseline_prices
 from market_sim.strategies.grids import PRICE, column_of, make_table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
+from market_sim._support.arrays import Floats, Ints
 from market_sim.tables.grid import BadCell, Cell, tidy
 from market_sim.tables.options import spelled
 

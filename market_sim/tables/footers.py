@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from market_sim._arrays import Floats
+from market_sim._support.arrays import Floats
 from market_sim.tables.grid import Cell, some_lines
 from market_sim.tables.numerals import numeral
 

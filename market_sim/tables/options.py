@@ -5,7 +5,7 @@ import numbers
 
 import attrs
 
-from market_sim._params import one_of, param, text, whole
+from market_sim._support.params import one_of, param, text, whole
 from market_sim.errors import InputError, quoted
 
 _KEYS_ONLY = ("date_order", "time_column")

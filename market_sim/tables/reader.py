@@ -9,7 +9,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats, Ints
+from market_sim._support.arrays import Floats, Ints
 from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.tables.body import gather
 from market_sim.tables.cells import answer, convert, holds, is_blank

@@ -11,7 +11,7 @@ from support import buyers_of, setting_of
 
 import market_sim as ms
 from market_sim import demand as d
-from market_sim._streams import Purpose, stream_keys, uniforms
+from market_sim._support.streams import Purpose, stream_keys, uniforms
 from market_sim.demand.beta_quantile import beta_quantile
 
 

@@ -18,7 +18,7 @@ from market_sim import (
     load_scenario,
     run,
 )
-from market_sim.experiments import cluster as cluster_module
+from market_sim.experiments.workers import cluster as cluster_module
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from market_sim import InputError, MarketWarning, Scenario, load_results, run
-from market_sim.experiments.folder import NewRunFolder
+from market_sim.experiments.folder.run_folder import NewRunFolder
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "run-folder-1"
 HALF = {"kind": "fixed", "price": 0.5}

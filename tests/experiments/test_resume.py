@@ -11,7 +11,8 @@ import psutil
 import pytest
 
 from market_sim import InputError, MarketWarning, RunError, Scenario, load_results, run
-from market_sim.experiments import crew, stored
+from market_sim.experiments.folder import stored
+from market_sim.experiments.workers import executor as crew
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from market_sim import Scenario, StrategyError, run
-from market_sim.analysis.trials import Trial, Yardstick
-from market_sim.experiments.agenda import Agenda
 from market_sim.experiments.experiment import Experiment
+from market_sim.experiments.task_queue import Agenda
+from market_sim.experiments.trials import Trial, Yardstick
 from market_sim.experiments.work import perform
 
 HALF = {"kind": "fixed", "price": 0.5}

@@ -20,7 +20,8 @@ from market_sim import (
     load_scenario,
     run,
 )
-from market_sim.experiments import crew, local
+from market_sim.experiments.workers import executor as crew
+from market_sim.experiments.workers import local
 
 
 def test_a_worker_may_die_and_nothing_differs(

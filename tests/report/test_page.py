@@ -122,7 +122,7 @@ def test_a_replayed_log_gets_a_report(cli, folder, tmp_path):
 
 
 def test_a_log_has_the_curves_of_the_run_that_wrote_it(tmp_path):
-    from market_sim.report.replay_page import season_of
+    from market_sim.report.pages.replay import season_of
 
     scenario = ms.Scenario(MARKET, "uniform", ["capped-ucb"], replications=1)
     (row,) = ms.run(scenario, out=tmp_path / "run")
@@ -146,5 +146,5 @@ def test_results_show_as_a_table(results):
 
 
 def test_terminal_output_does_not_load_matplotlib():
-    code = "import sys, market_sim.report.terminal; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, market_sim.report.terminal.tables; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -7,8 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import market_sim as ms
-from market_sim.report.demand_plots import revenue_curve
-from market_sim.report.looks import look_at
+from market_sim.report.plots.demand import revenue_curve
+from market_sim.report.plots.styles import look_at
 
 MARKET = {"buyers": 100, "inventory": 20, "max_price": 50}
 CHEAP, DEAR = ({"kind": "fixed", "name": n, "price": p} for n, p in (("cheap", 10), ("dear", 40)))

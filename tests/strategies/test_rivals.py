@@ -4,7 +4,7 @@ from scipy import optimize, stats
 from support import events_of, only
 
 import market_sim as ms
-from market_sim._jit import compiled
+from market_sim._support.jit import compiled
 from market_sim.strategies import mixing
 from market_sim.strategies.capped_ucb import index
 from market_sim.strategies.protocol import make_slots

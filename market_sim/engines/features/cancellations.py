@@ -1,6 +1,6 @@
 """Cancellations: a sold item comes back, and the buyer gets a refund."""
 
-from market_sim._streams import draw
+from market_sim._support.streams import draw
 from market_sim.engines.agents import Process, Shop
 from market_sim.market import Cancellations
 

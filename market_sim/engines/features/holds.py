@@ -1,6 +1,6 @@
 """Checkout holds: a yes reserves the item, and the sale comes later or not at all."""
 
-from market_sim._streams import draw
+from market_sim._support.streams import draw
 from market_sim.engines.agents import Process, Shop
 from market_sim.market import Holds
 

@@ -4,7 +4,7 @@ import bisect
 
 import simpy
 
-from market_sim._streams import draw
+from market_sim._support.streams import draw
 from market_sim.demand.setting import Buyer
 from market_sim.engines.agents import Process, Shop
 from market_sim.market import Patience

@@ -1,7 +1,7 @@
 """The counts of offers and sales, and how long a price stands."""
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.strategies.grids import PRICE, column_of
 from market_sim.strategies.paced.layout import (
     ASKED,

@@ -6,8 +6,8 @@ half what the fit expects. An alarm wipes out all but a trace of the past.
 
 import math
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.strategies.paced import layout as at
 
 _SHIFT = math.log(2)

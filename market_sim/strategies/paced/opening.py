@@ -2,8 +2,8 @@
 
 import math
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel
 from market_sim.strategies.paced.ladder import add_rung
 from market_sim.strategies.paced.layout import (
     ASKED,

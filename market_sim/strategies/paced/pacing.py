@@ -2,8 +2,8 @@
 
 import math
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.strategies.paced.layout import PLANNED, SCRATCH, SHARE
 
 _RATE, _REVENUE = SCRATCH, SCRATCH + 1

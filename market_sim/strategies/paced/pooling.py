@@ -6,8 +6,8 @@ they bound the sales rate whatever the curve's shape, which keeps the smooth fit
 
 import math
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.strategies.paced.layout import (
     JUMP,
     POOLED,

@@ -8,8 +8,8 @@ takes one Newton step from where the last one stopped.
 
 import math
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.strategies.paced.layout import (
     JUMP,
     LOG_ODDS,

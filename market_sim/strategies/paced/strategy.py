@@ -19,8 +19,8 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._arrays import Floats
-from market_sim._jit import kernel, subroutine
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import kernel, subroutine
 from market_sim.market import MarketInfo
 from market_sim.strategies.fixed import fixed_plan
 from market_sim.strategies.grids import PRICE, column_of

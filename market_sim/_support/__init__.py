@@ -1,0 +1,1 @@
+"""What every part uses: checked fields, kinds, plug-ins, random streams and compilation."""

@@ -1,1 +1,0 @@
-"""Audits, regret accounts, counterfactuals and statistics."""

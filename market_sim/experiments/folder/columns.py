@@ -1,0 +1,127 @@
+"""A run's results as tidy tables, in chunks of columns by name. NaN stands for no value."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from market_sim._support.arrays import Floats
+from market_sim.engines.outcome import PRICE_BINS
+from market_sim.results.curves import SERIES
+from market_sim.results.rows import Result, Results
+from market_sim.scenario.sweep import value_title
+
+Columns = dict[str, Any]
+_CHUNK = 100_000
+
+
+def by_replication(results: Results) -> Iterator[Columns]:
+    """A row per cell, strategy and replication."""
+
+    def figures(row: Result) -> Columns:
+        unknown = np.full(row.replications, np.nan)
+        hindsights = unknown if row._hindsights is None else row._hindsights
+        fixed_price = row.benchmarks.fixed_price
+        return {
+            "replication": np.arange(row.replications),
+            "revenue": row.revenues,
+            "sold": row._sales.astype(np.int64),
+            "regret": (hindsights if fixed_price is None else fixed_price) - row.revenues,
+            "hindsight": hindsights,
+        }
+
+    return _stacked(results, _labels(results) | _swept(results), figures)
+
+
+def by_checkpoint(results: Results) -> Iterator[Columns]:
+    """A row per cell, strategy and checkpoint."""
+
+    def figures(row: Result) -> Columns:
+        curves, points = row._curves, len(row._curves.first_prices)
+        found: Columns = {"time": np.arange(1, points + 1) * row._setting["horizon"] / points}
+        for name, moments in zip(SERIES, curves.moments, strict=True):
+            count, found[name], found[f"{name}_sd"] = curves.series(name)
+            found[f"{name}_count"], found[f"{name}_squares"] = count.astype(int), moments[:, 2]
+        return found | {"first_price": curves.first_prices}
+
+    return _stacked(results, _labels(results), figures)
+
+
+def by_price(results: Results) -> Iterator[Columns]:
+    """A row per cell, strategy and bin of prices in which there was an offer."""
+
+    def figures(row: Result) -> Columns:
+        offers, top = row._curves.offers_by_price, row._setting["market"]["max_price"]
+        bins = np.flatnonzero(offers)
+        return {"bin": bins, "price": top * bins / PRICE_BINS, "offers": offers[bins]}
+
+    places = np.array([place for rows in results._cells for place in range(len(rows))])
+    return _stacked(results, _labels(results) | {"place": places}, figures)
+
+
+def summary(results: Results) -> Iterator[Columns]:
+    """A row per cell and strategy."""
+
+    def figures(row: Result) -> Columns:
+        low, high = row.revenue_interval or (None, None)
+        numbers = {
+            "revenue": row.revenue,
+            "revenue_se": row.revenue_se,
+            "revenue_low": low,
+            "revenue_high": high,
+            **{name: getattr(row, name) for name in ("sold", "share", "regret", "regret_se")},
+        }
+        return {
+            "replications": np.array([row.replications]),
+            **_floats(numbers),
+            "regret_against": np.array([row.benchmarks.regret_against], dtype=object),
+            **_floats(row.benchmarks.to_dict()),
+            "oracle": np.array([row.oracle]),
+        }
+
+    return _stacked(results, _labels(results) | _swept(results), figures)
+
+
+def _floats(numbers: Mapping[str, float | None]) -> dict[str, Floats]:
+    return {name: np.array([number], dtype=float) for name, number in numbers.items()}
+
+
+def _stacked(
+    results: Results, keys: Columns, figures: Callable[[Result], Columns]
+) -> Iterator[Columns]:
+    """Each result's `figures` in turn, beside its entry in each of `keys`."""
+    parts: list[Columns] = []
+    lengths: list[int] = []
+    total = len(results)
+    for end, row in enumerate(results, 1):
+        parts.append(figures(row))
+        lengths.append(len(next(iter(parts[-1].values()))))
+        if end == total or len(parts) == 1000 or sum(lengths) >= _CHUNK:
+            own = {k: np.repeat(keys[k][end - len(parts) : end], lengths) for k in keys}
+            yield own | {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
+            parts, lengths = [], []
+
+
+def _labels(results: Results) -> Columns:
+    cells = [cell for cell, rows in enumerate(results._cells) for _ in rows]
+    labels = [row.strategy for row in results]
+    return {"cell": np.array(cells), "strategy": np.array(labels, dtype=object)}
+
+
+def _swept(results: Results) -> Columns:
+    """A column per swept key. A user's own keys may be any text, which a column's name may not."""
+    found: Columns = {}
+    for key in results._cells[0][0].cell:
+        name = re.sub("[^a-z0-9_.]", "_", key.lower())
+        while name in found:
+            name += "_"
+        found[name] = _swept_column([row.cell[key] for row in results])
+    return found
+
+
+def _swept_column(values: Sequence[Any]) -> Any:
+    """Numbers and flags as they are. Anything else in words, as the terminal has it."""
+    if {type(value) for value in values} in ({bool}, {int}, {float}, {int, float}):
+        return np.array(values)
+    return np.array([value_title("", value).strip() for value in values], dtype=object)

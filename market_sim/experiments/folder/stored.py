@@ -1,0 +1,138 @@
+"""The results in a finished run folder: write them, and read them back."""
+
+import itertools
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import orjson
+
+from market_sim._support.files import atomically
+from market_sim.benchmarks.summary import Benchmarks
+from market_sim.engines.outcome import PRICE_BINS
+from market_sim.errors import InputError, quoted
+from market_sim.experiments.folder import columns
+from market_sim.experiments.folder.manifest import read_json, read_manifest
+from market_sim.experiments.trials import Outline, Tally
+from market_sim.results.curves import SERIES, Curves
+from market_sim.results.rows import Result, Results
+from market_sim.tables.writing import table_writer
+
+FINISHED = "finished.json"
+LOGS = "logs"
+_Table = Mapping[str, Any]
+_TYPES = {"b": bool, "i": int, "f": float, "O": str}
+
+
+def write_results(folder: Path, results: Results) -> None:
+    """Write the tables, and last the file that marks the run as finished."""
+    with table_writer() as writer:
+        for name, chunks in (
+            ("results.parquet", columns.by_replication(results)),
+            ("curves.parquet", columns.by_checkpoint(results)),
+            ("offers.parquet", columns.by_price(results)),
+            ("summary.csv", columns.summary(results)),
+        ):
+            table, first = Path(name).stem, next(chunks)
+            writer.declare(table, {key: _TYPES[column.dtype.kind] for key, column in first.items()})
+            for chunk in itertools.chain([first], chunks):
+                writer.add(table, chunk)
+            with atomically(folder / name) as draft:
+                writer.save(table, [draft])
+    cells = [
+        {
+            "benchmarks": attrs.asdict(rows[0].benchmarks),
+            "portrait": rows[0]._setting["portrait"],
+            "logs": [[path.name for path in row.logs] for row in rows],
+        }
+        for rows in results._cells
+    ]
+    with atomically(folder / FINISHED) as draft:
+        draft.write_bytes(orjson.dumps({"cells": cells}, default=float) + b"\n")
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """The results in a run folder, as `run` returned them. No code that it names is run."""
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"expected a run folder's path, not {quoted(folder)}")
+    folder = Path(folder)
+    manifest = read_manifest(folder)
+    if not (folder / FINISHED).exists():
+        mend = "if it has stopped, repeat its command with --out and --resume"
+        raise InputError(f"its run has not finished; {mend}", str(folder))
+    finished = read_json(folder / FINISHED)
+    tables = [_read(folder / f"{name}.parquet", wanted) for name, wanted in _WANTED.items()]
+    try:
+        return Results(list(_cells(folder, manifest, finished, tables)), manifest["seed"], folder)
+    except (LookupError, TypeError, ValueError, AttributeError):
+        raise InputError("is damaged: its files do not fit each other", str(folder)) from None
+
+
+def benchmarks_from(record: Mapping[str, Any]) -> Benchmarks:
+    """The inverse of `attrs.asdict`."""
+    return Benchmarks(**{**record, "notes": tuple(record["notes"])})
+
+
+_MOMENTS = [f"{name}{suffix}" for name in SERIES for suffix in ("_count", "", "_squares")]
+_WANTED = {
+    "results": ["cell", "revenue", "sold", "hindsight"],
+    "curves": ["cell", "first_price", *_MOMENTS],
+    "offers": ["cell", "place", "bin", "offers"],
+}
+
+
+def _read(file: Path, wanted: Sequence[str]) -> _Table:
+    """Some numeric columns of a Parquet file, with NaN for null."""
+    import glob
+
+    import duckdb
+
+    if not file.is_file():
+        raise InputError("is missing", str(file))
+    chosen = ", ".join(f"coalesce({name}::double, 'nan') as {name}" for name in wanted)
+    query = f"select {chosen} from read_parquet(?, hive_partitioning = false)"
+    offline: Any = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+    try:
+        with duckdb.connect(config=offline) as database:
+            return database.execute(query, [glob.escape(str(file.absolute()))]).fetchnumpy()
+    except duckdb.Error as error:
+        raise InputError(f"is damaged: {str(error).splitlines()[0]}", str(file)) from None
+
+
+def _cells(
+    folder: Path, manifest: _Table, finished: _Table, tables: Sequence[_Table]
+) -> Iterator[list[Result]]:
+    if not manifest["cells"]:
+        raise ValueError
+    split = [_by_cell(table, len(manifest["cells"])) for table in tables]
+    for cell, end, *parts in zip(manifest["cells"], finished["cells"], *split, strict=True):
+        setting = {**cell["setting"], "demand": manifest["demands"][cell["setting"]["demand"]]}
+        outline = Outline(cell["swept"], setting, cell["strategies"])
+        tally = _tally(len(outline.strategies), manifest["replications"], *parts)
+        logs = [[folder / LOGS / Path(name).name for name in names] for names in end["logs"]]
+        yield outline.rows(tally, benchmarks_from(end["benchmarks"]), end["portrait"], logs)
+
+
+def _by_cell(table: _Table, cells: int) -> Iterator[_Table]:
+    edges = table["cell"].searchsorted(np.arange(cells + 1))
+    for cell in range(cells):
+        yield {name: column[edges[cell] : edges[cell + 1]] for name, column in table.items()}
+
+
+def _tally(count: int, replications: int, runs: _Table, curves: _Table, offers: _Table) -> Tally:
+    """One cell of `count` strategies, from its rows of the three tables."""
+    moments = np.array([curves[name] for name in _MOMENTS]).reshape(len(SERIES), 3, count, -1)
+    moments[:, 1][moments[:, 0] == 0] = 0
+    by_price = np.zeros((count, PRICE_BINS + 1), dtype=np.int64)
+    by_price[offers["place"].astype(int), offers["bin"].astype(int)] = offers["offers"]
+    first_prices = curves["first_price"].reshape(count, -1)
+    hindsights = runs["hindsight"][:replications]
+    return Tally(
+        runs["revenue"].reshape(count, replications),
+        runs["sold"].reshape(count, replications),
+        None if np.isnan(hindsights).any() else hindsights,
+        list(map(Curves, moments.transpose(2, 0, 3, 1), by_price, first_prices)),
+    )

@@ -1,0 +1,146 @@
+"""Who does the work: this process, local workers, or a cluster."""
+
+import contextlib
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from market_sim._support.params import whole
+from market_sim.demand.setting import Block
+from market_sim.errors import InputError, MarketError, RunError, under, warn
+from market_sim.experiments.experiment import Experiment
+from market_sim.experiments.task_queue import Agenda
+from market_sim.experiments.tasks import Task
+from market_sim.experiments.work import NotLoaded, perform
+from market_sim.experiments.workers.pool import Pool
+
+if TYPE_CHECKING:
+    from market_sim.experiments.workers.shipping import Packer
+
+MAX_WORKERS = 512
+WORTH_WORKERS = 5.0
+"""Seconds of work left, past which it pays to start workers. Starting them takes one or two."""
+MAX_SENT_BUYERS = 2 * 10**7
+"""The logs of one replication come back from a cluster in one message."""
+Progress = Callable[[float], None]
+
+
+class Crew:
+    """With no `workers` or `scheduler`, work moves to all cores once it is seen to be long."""
+
+    def __init__(self, workers: object, scheduler: object) -> None:
+        if workers is not None and scheduler is not None:
+            raise InputError("give either workers or a scheduler: a cluster has its own workers")
+        with under("workers"):
+            self._workers = None if workers is None else whole(1, MAX_WORKERS)(workers)
+        self._scheduler = scheduler
+        self._packer: Packer | None = None
+        self._cluster: Pool | None = None
+
+    def prepare(self, experiment: Experiment) -> None:
+        """Raise InputError if the workers that were asked for cannot be had."""
+        if self._scheduler is not None or (self._workers or 1) > 1:
+            self._packer = _packer(experiment)
+        if self._scheduler is not None:
+            from market_sim.experiments.workers.cluster import ClusterPool
+
+            buyers = max(c.setting.info.buyers * len(c.strategies) for c in experiment.cells)
+            if experiment.logs and buyers > MAX_SENT_BUYERS:
+                problem = f"those of one replication would hold {buyers:,} buyers"
+                raise InputError(
+                    f"{problem}; on a cluster the limit is {MAX_SENT_BUYERS:,}", "logs"
+                )
+            self._cluster = ClusterPool(self._scheduler)
+
+    def close(self) -> None:
+        """Let go of the cluster."""
+        if self._cluster:
+            self._cluster.close()
+
+    def work(self, agenda: Agenda, progress: Progress) -> None:
+        """Finish the agenda, or raise."""
+        try:
+            if self._packer and self._cluster:
+                _dispatch(agenda, self._packer, self._cluster, progress)
+            elif self._packer and self._workers:
+                _work_locally(agenda, self._packer, self._workers, progress)
+            elif self._workers is None:
+                _work_until_long(agenda, progress)
+                if agenda.tasks_left:
+                    _work_on_all_cores(agenda, progress)
+        except NotLoaded as error:
+            mend = "install it on every worker, or name the file, as in 'my_file.py:MyClass'"
+            problem = f"a worker lacks something that the scenario needs ({error}); {mend}"
+            raise RunError(problem) from error.__cause__
+        while task := agenda.take():
+            _do_here(agenda, task, progress)
+
+
+def _packer(experiment: Experiment) -> "Packer":
+    from market_sim.experiments.workers.shipping import Packer
+
+    packer = Packer(experiment)
+    packer.check()
+    return packer
+
+
+def _dispatch(agenda: Agenda, packer: "Packer", pool: Pool, progress: Progress) -> None:
+    from market_sim.experiments.workers.dispatch import Dispatcher
+
+    agenda.experiment.trial.cache_clear()
+    Dispatcher(agenda, packer, pool).run(progress)
+
+
+def _work_locally(agenda: Agenda, packer: "Packer", workers: int, progress: Progress) -> None:
+    """A single task is left for this process."""
+    from market_sim.experiments.workers.local import LocalPool
+
+    if min(workers, agenda.tasks_left) > 1:
+        with contextlib.closing(LocalPool(workers)) as pool:
+            _dispatch(agenda, packer, pool, progress)
+
+
+def _work_on_all_cores(agenda: Agenda, progress: Progress) -> None:
+    """Nobody asked for workers, so a scenario that they cannot take is left for this process."""
+    from market_sim.experiments.workers.local import cores
+
+    if min(cores(), agenda.tasks_left) > 1:
+        try:
+            _work_locally(agenda, _packer(agenda.experiment), cores(), progress)
+        except (InputError, NotLoaded) as error:
+            cause = error.__cause__ if isinstance(error, InputError) else error
+            warn(f"the run stays on one core, as it cannot be sent to workers: {cause}")
+            agenda.put_back()
+
+
+def _work_until_long(agenda: Agenda, progress: Progress) -> None:
+    """Work here until the rest is estimated, or then measured, to be worth starting workers."""
+    if agenda.seconds_left > 2 * WORTH_WORKERS or not (first := agenda.take()):
+        return
+    _do_here(agenda, first, progress)  # not timed: it loads or compiles the kernels
+    start, before = time.monotonic(), agenda.seconds_left
+    while task := agenda.take():
+        _do_here(agenda, task, progress)
+        spent, done = time.monotonic() - start, before - agenda.seconds_left
+        if spent > 1 and spent * agenda.seconds_left > WORTH_WORKERS * done:
+            return
+
+
+def _do_here(agenda: Agenda, task: Task, progress: Progress) -> None:
+    trial, drawn = agenda.experiment.trial(task.cell), 0
+    engines = [player.engine for player in trial.players]
+    passes = engines.count("simpy") + ("compiled" in engines)
+    buyers = passes * trial.setting.info.buyers * len(task.replications)
+
+    def on_block(block: Block) -> None:
+        nonlocal drawn
+        progress(agenda.share_done(task.seconds * min(1, drawn / buyers)))
+        drawn += block.values.size
+
+    try:
+        part = perform(trial, agenda.order(task), on_block)
+    except MarketError as error:
+        agenda.with_logs(error, task)
+        raise
+    agenda.finish(task, part)
+    progress(agenda.share_done())

@@ -1,0 +1,1 @@
+"""Demand estimated from a seller's own data."""

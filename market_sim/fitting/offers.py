@@ -1,0 +1,231 @@
+"""What a seller's own offers say about demand, and what they cannot say."""
+
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.params import table_of
+from market_sim.benchmarks.sales import expected_sales
+from market_sim.demand.isotonic import Tally, band, bounds
+from market_sim.demand.offers import Offers
+from market_sim.errors import InputError
+from market_sim.fitting.gap import Gap, gap_of
+from market_sim.market import MAX_BUYERS, Market
+
+
+@attrs.frozen(kw_only=True)
+class Recommendation:
+    """The best of the prices offered, for one season at one fixed price."""
+
+    buyers: int
+    inventory: int
+    price: float
+    """The price with the highest estimated revenue."""
+    revenue: float
+    revenue_low: float
+    revenue_high: float
+    """The range of expected revenue at `price`. One season's luck comes on top."""
+    cautious_price: float
+    """The price whose range starts highest."""
+    cautious_revenue_low: float
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Fit:
+    """The sales rate at each price offered, by rising price."""
+
+    prices: Floats
+    offers: Ints
+    accepted: Ints
+    sales_rate: Floats
+    """The maximum-likelihood estimate, given that it never rises with the price."""
+    sales_rate_low: Floats
+    sales_rate_high: Floats
+    """A simultaneous band: with probability `confidence`, it holds at all prices at once."""
+    confidence: float
+    recommendation: Recommendation | None
+    """None without inventory, or if nothing could be earned."""
+    earned: float
+    """The sum of the prices accepted."""
+    sold: int
+    gap: Gap | None
+    """What the recommendation would have earned beyond that. None without one."""
+    notes: tuple[str, ...]
+    """What the offers cannot tell, in plain sentences."""
+    demand: Offers = attrs.field(repr=False)
+    """The demand that simulates from this fit."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `market-sim fit --json` prints."""
+        keys = ("offers", "accepted", "sales_rate", "sales_rate_low", "sales_rate_high")
+        rows = zip(
+            self.prices.tolist(), *(getattr(self, key).tolist() for key in keys), strict=True
+        )
+        return {
+            "demand": [dict(zip(("price", *keys), row, strict=True)) for row in rows],
+            "confidence": self.confidence,
+            "recommendation": self.recommendation and attrs.asdict(self.recommendation),
+            "earned": self.earned,
+            "sold": self.sold,
+            "gap": self.gap and {**attrs.asdict(self.gap), "notes": list(self.gap.notes)},
+            "notes": list(self.notes),
+        }
+
+
+def fit(
+    file: str | os.PathLike[str] | None = None,
+    *,
+    prices: ArrayLike | None = None,
+    accepted: ArrayLike | None = None,
+    offers: ArrayLike | None = None,
+    buyers: int | None = None,
+    inventory: int | None = None,
+    confidence: float = 0.95,
+    **file_options: str | int | None,
+) -> Fit:
+    """Estimate the sales rate from the offers in `file`, or in `prices` and `accepted`.
+
+    Each row is one offer with a yes or a no, or else a number of `offers` and the number accepted.
+    With `inventory`, the result recommends a price, and compares it with what the offers earned.
+    `buyers` defaults to the number of offers. `file_options` are `price_column`, `accepted_column`,
+    `offers_column`, `decimal`, `delimiter`, `encoding`, `sheet` and `header_row`.
+    """
+    if file is not None and not isinstance(file, str | os.PathLike):
+        mend = 'give its columns, as in fit(prices=data["price"], accepted=data["accepted"])'
+        raise InputError(f"must be a path; for a {type(file).__name__}, {mend}", "file")
+    if buyers is not None and inventory is None:
+        raise InputError("is missing; a recommendation needs the stock too", "inventory")
+    if "curve" in file_options:
+        raise InputError("is a key of the offers demand; a fit has all three curves", "curve")
+    market = None if inventory is None else Market(buyers=buyers, inventory=inventory)
+    data = {"file": file, "prices": prices, "accepted": accepted, "offers": offers}
+    demand = table_of(Offers)({**data, "confidence": confidence, **file_options})
+    tally = demand._tally
+    low, rates, high = band(tally, demand.confidence)
+    result = Fit(
+        prices=tally.prices,
+        offers=tally.offers.astype(np.int64),
+        accepted=tally.accepted.astype(np.int64),
+        sales_rate=rates,
+        sales_rate_low=low,
+        sales_rate_high=high,
+        confidence=demand.confidence,
+        recommendation=None,
+        earned=float(tally.prices @ tally.accepted),
+        sold=int(tally.accepted.sum()),
+        gap=None,
+        notes=(*_faults(tally, demand.confidence), *_limits(tally)),
+        demand=demand,
+    )
+    if market is None:
+        return result
+    if market.buyers is None:
+        return _with_a_buyer_per_offer(result, market.inventory)
+    return _with_recommendation(result, market.buyers, market.inventory)
+
+
+def revenue_band(result: Fit, buyers: int, inventory: int) -> tuple[Floats, ...]:
+    """Expected revenue at each price offered: (low, estimate, high)."""
+    curves = (result.sales_rate_low, result.sales_rate, result.sales_rate_high)
+    return tuple(result.prices * _sales(rates, buyers, inventory) for rates in curves)
+
+
+def _sales(rates: Floats, buyers: int, inventory: int) -> Floats:
+    distinct, place = np.unique(rates, return_inverse=True)
+    sales = expected_sales(inventory, np.array([float(buyers)]), distinct[np.newaxis], False)
+    return np.asarray(sales[place])
+
+
+def _with_a_buyer_per_offer(result: Fit, inventory: int) -> Fit:
+    buyers = int(result.offers.sum())
+    if buyers > MAX_BUYERS:
+        raise InputError(f"is missing, and one for each offer is over {MAX_BUYERS:,}", "buyers")
+    result = _with_recommendation(result, buyers, inventory)
+    note = (
+        f"The number of buyers was not given, so it is taken as {buyers:,}, one for each offer. "
+        "If more came, such as after the stock had gone, set buyers (--buyers)."
+    )
+    return attrs.evolve(result, notes=(*result.notes, note))
+
+
+def _with_recommendation(result: Fit, buyers: int, inventory: int) -> Fit:
+    low, revenue, high = revenue_band(result, buyers, inventory)
+    if not revenue.any():
+        note = "No price is recommended, as none of those offered would earn anything."
+        return attrs.evolve(result, notes=(note, *result.notes))
+    best = int(revenue.argmax())
+    cautious = int(low.argmax()) if low.any() else best
+    advice = Recommendation(
+        buyers=buyers,
+        inventory=inventory,
+        price=float(result.prices[best]),
+        revenue=float(revenue[best]),
+        revenue_low=float(low[best]),
+        revenue_high=float(high[best]),
+        cautious_price=float(result.prices[cautious]),
+        cautious_revenue_low=float(low[cautious]),
+    )
+    notes = (*_doubts(result, advice, high), *result.notes)
+    return attrs.evolve(result, recommendation=advice, gap=gap_of(result, advice), notes=notes)
+
+
+def _doubts(result: Fit, advice: Recommendation, high: Floats) -> Iterator[str]:
+    """Why another price may be better than the one recommended."""
+    prices = result.prices
+    if advice.price == prices[-1]:
+        yield (
+            "The best price is the highest that was offered. A higher one may earn more, or sell "
+            "nothing: only offering it can tell."
+        )
+    rivals = prices[high >= advice.cautious_revenue_low]
+    if len(rivals) > 1:
+        yield (
+            f"The offers are too few to single out one price: {len(rivals):,} of those offered, "
+            f"from {rivals[0]:.12g} to {rivals[-1]:.12g}, could be the best. The estimate at "
+            "the one that looks best tends to be too high; its range allows for that."
+        )
+    # Just under a price, the sales rate may be as high as at the next one down.
+    most = prices * _sales(
+        np.append(1, result.sales_rate_high[:-1]), advice.buyers, advice.inventory
+    )
+    gap = int(most.argmax())
+    if most[gap] > 1.05 * high.max():
+        where = f"between {prices[gap - 1]:.12g} and" if gap else "below"
+        amount = f"{most[gap]:,.0f}" if most[gap] >= 1000 else f"{most[gap]:.4g}"
+        yield f"An untried price {where} {prices[gap]:.12g} could earn up to {amount}."
+
+
+def _faults(tally: Tally, confidence: float) -> Iterator[str]:
+    """What is amiss with these offers."""
+    low, high = bounds(tally, confidence)
+    if (low > high).any():
+        yield (
+            "Higher prices sold better than lower ones, by more than chance explains. They were "
+            "probably offered to other buyers or at better times, so do not trust this fit."
+        )
+    if len(tally.prices) == 1:
+        yield "Only one price was offered, so nothing shows how sales respond to the price."
+    if tally.accepted.sum() == tally.offers.sum():
+        yield (
+            "Nobody refused, so every sales rate is 100%. If the log has only the sales, do not "
+            "trust this fit: add the refusals, or the number of visitors at each price."
+        )
+    if not tally.accepted.any():
+        yield "No offer was accepted. Offer lower prices to find where buyers say yes."
+
+
+def _limits(tally: Tally) -> Iterator[str]:
+    """What no log of offers can tell."""
+    yield (
+        "The sales rate is known only at the prices offered. Between two it lies between theirs, "
+        f"below {tally.prices[0]:.12g} it may be 1, and above {tally.prices[-1]:.12g} it may be 0."
+    )
+    yield (
+        "The fit assumes that each offer went to a new buyer, and that the price had nothing to do "
+        "with who that was or when. The offers alone cannot confirm this."
+    )

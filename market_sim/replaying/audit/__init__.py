@@ -1,0 +1,1 @@
+"""Check that each event of a log follows from those before it."""

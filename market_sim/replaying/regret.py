@@ -1,0 +1,104 @@
+"""A logged season's benchmarks, and its regret against each, split into parts that add up."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from market_sim._support.arrays import Floats
+from market_sim.benchmarks.hindsight import MAX_ITEMS, Hindsight
+from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price_curve
+from market_sim.demand.setting import checkpoints
+from market_sim.errors import warn
+from market_sim.replaying.account import gaps_from, sales_at
+from market_sim.replaying.audit.auditor import Audited
+from market_sim.replaying.logged_setting import LoggedSetting
+
+PARTS = (
+    "sold_too_cheaply",
+    "left_unsold",
+    "sold_higher",
+    "sold_more",
+    "cancellation_fees",
+    "luck",
+    "one_price",
+)
+_DYNAMIC = ("online", "offline", "fluid")
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Yardsticks:
+    """The benchmarks of one log."""
+
+    benchmarks: Benchmarks
+    prices: dict[str, float]
+    """The single price that `fixed_price` posts, and `hindsight`, where each exists."""
+    curves: dict[str, Floats]
+    """What each of those two has earned by each checkpoint. NaN where that is not known."""
+
+    @classmethod
+    def of(cls, log: Audited, setting: LoggedSetting, exact: Benchmarks) -> "Yardsticks":
+        """Add hindsight, which needs the whole season, to the `exact` benchmarks."""
+        unknown = np.full(len(checkpoints(setting.info)), np.nan)
+        prices, curves = {}, {"fixed_price": unknown, "hindsight": unknown}
+        if exact.fixed_price is not None and exact.best_price is not None:
+            prices["fixed_price"] = exact.best_price
+            if setting.known:
+                curves["fixed_price"] = fixed_price_curve(setting, exact.best_price)
+        if not log.complete:
+            return cls(benchmarks=exact, prices=prices, curves=curves)
+        if not Hindsight.within_budget(setting.info):
+            note = f"hindsight is too large to compute: over {MAX_ITEMS:,} items."
+            exact = attrs.evolve(exact, notes=tuple(dict.fromkeys([*exact.notes, note])))
+            return cls(benchmarks=exact, prices=prices, curves=curves)
+        hindsight = Hindsight(setting.info)
+        for block in setting.buyers():
+            hindsight.add(block.values)
+        prices["hindsight"], revenue = (float(best[0]) for best in hindsight.best())
+        curves["hindsight"] = prices["hindsight"] * sales_at(prices["hindsight"], setting)
+        best = prices.get("fixed_price", prices["hindsight"])
+        found = attrs.evolve(exact, best_price=best, hindsight=revenue)
+        return cls(benchmarks=found, prices=prices, curves=curves)
+
+
+def exact_benchmarks(log: Audited, setting: LoggedSetting) -> Benchmarks:
+    """Computed afresh where the season could be rebuilt, and else as the log states them."""
+    stored: dict[str, Any] = log.header.benchmarks or {}
+    if not setting.known:
+        reason = "the log's demand or arrivals cannot be rebuilt from the log alone"
+        if not {"fixed_price", "best_price"} <= stored.keys():
+            return Benchmarks(notes=(f"Regret is taken against hindsight: {reason}.",))
+        note = f"Benchmarks other than hindsight are as the log states them, unchecked: {reason}."
+        return Benchmarks(**stored, notes=(note,))
+    found = benchmarks_of(setting)
+    for key in ("fixed_price", *_DYNAMIC):
+        stated, value = stored.get(key), getattr(found, key)
+        if None not in (stated, value) and not math.isclose(stored[key], value, rel_tol=1e-6):
+            warn(f"the log states {key} as {stated:.9g}, but its demand gives {value:.9g}")
+    return found
+
+
+def regret_parts(
+    log: Audited, setting: LoggedSetting, yardsticks: Yardsticks, fees: float
+) -> dict[str, dict[str, float]]:
+    """For each benchmark, the `PARTS` whose sum is the benchmark less revenue.
+
+    With p the benchmark's price and m the items that p would have sold to these buyers,
+
+        regret = sum of (p - price) over sales + p (m - sold) - fees + (benchmark - p m)
+
+    The first two terms are each split by sign. The last is luck, and is 0 for hindsight. A
+    benchmark that is not held to one price has the parts of `fixed_price`, and its lead over it.
+    """
+    values, found = yardsticks.benchmarks.to_dict(), {}
+    for key, price in yardsticks.prices.items():
+        short, above = gaps_from(price, log.tables.ledger)
+        items = float(sales_at(price, setting)[-1])
+        unsold, luck = price * (items - log.sold), (values[key] or 0.0) - price * items
+        parts = [short, max(unsold, 0.0), -above, min(unsold, 0.0), -fees, luck, 0.0]
+        found[key] = {name: part + 0.0 for name, part in zip(PARTS, parts, strict=True)}
+    for key in _DYNAMIC:
+        if (value := values[key]) is not None and (fixed := values["fixed_price"]) is not None:
+            found[key] = {**found["fixed_price"], "one_price": value - fixed}
+    return {key: found[key] for key in values if key in found}

@@ -1,0 +1,150 @@
+"""What replaying a log found."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import orjson
+
+from market_sim._support.arrays import Floats, Ints
+from market_sim.benchmarks.summary import Benchmarks
+from market_sim.results.rows import Results
+from market_sim.results.statistics import estimate
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Replay:
+    """One logged season, audited. If the log is not `complete`, the figures are those so far, and
+    there is no regret."""
+
+    log: Path
+    complete: bool
+    strategy: str
+    """The logged strategy's label."""
+    parameters: Mapping[str, Any] = attrs.field(repr=False)
+    """Its kind and keys."""
+    seed: int = attrs.field(repr=False)
+    replication: int = attrs.field(repr=False)
+    buyers: int
+    offers: int
+    sold: int
+    """Net of cancellations, like `revenue`."""
+    revenue: float
+    sold_out_at: float | None = attrs.field(repr=False)
+    """When the stock ran out for good. None if items were left."""
+    welfare: float = attrs.field(repr=False)
+    """The sum of the values of the buyers who kept an item."""
+    benchmarks: Benchmarks = attrs.field(repr=False)
+    timeline: Mapping[str, Floats | Ints] = attrs.field(repr=False)
+    """By column, at up to 100 times: time, buyers, offers, sold, inventory, mean_price, revenue,
+    regret_fixed_price and regret_hindsight. NaN where there is no figure."""
+    prices: Mapping[str, Floats | Ints] = attrs.field(repr=False)
+    """By column, for up to 1,000 prices: price, highest, offers, accepted, sold and revenue."""
+    results: Results = attrs.field(repr=False)
+    """Other strategies on the same buyers. Empty if none were asked for."""
+    _parts: Mapping[str, Mapping[str, float]] = attrs.field(repr=False)
+    """`regret_parts` for every benchmark."""
+    _single_prices: Mapping[str, float] = attrs.field(repr=False)
+    """The price that `fixed_price` posts, and `hindsight`."""
+    _feature_events: Mapping[str, int] = attrs.field(repr=False)
+    _setting: Mapping[str, Any] = attrs.field(repr=False)
+    """As in `Result`."""
+    _lines: int = attrs.field(repr=False)
+    _time: float = attrs.field(repr=False)
+    """That of the last event."""
+    _inventory: int = attrs.field(repr=False)
+    """Items on sale after it."""
+
+    @property
+    def surplus(self) -> float:
+        """What buyers gained: welfare less revenue."""
+        return self.welfare - self.revenue
+
+    @property
+    def regrets(self) -> dict[str, float]:
+        """Each benchmark less revenue."""
+        return {key: getattr(self.benchmarks, key) - self.revenue for key in self._parts}
+
+    @property
+    def regret(self) -> float | None:
+        """The benchmark that `benchmarks.regret_against` names, less revenue. May be negative."""
+        return self.regrets.get(self.benchmarks.regret_against)
+
+    @property
+    def regret_parts(self) -> dict[str, float]:
+        """Amounts that add up to `regret`. A gain is negative."""
+        return dict(self._parts.get(self.benchmarks.regret_against, {}))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {**self._summary(), "prices": _rows(self.prices), "timeline": _rows(self.timeline)}
+
+    def _summary(self) -> dict[str, Any]:
+        names = "complete strategy seed replication buyers offers sold revenue regret regrets"
+        more = "regret_parts sold_out_at surplus welfare"
+        return {
+            "log": str(self.log),
+            **{name: getattr(self, name) for name in f"{names} {more}".split()},
+            "regret_against": self.benchmarks.regret_against,
+            "benchmarks": self.benchmarks.to_dict(),
+            "notes": list(self.benchmarks.notes),
+            "parameters": dict(self.parameters),
+            "feature_events": dict(self._feature_events),
+            **({"results": self.results.to_dict()["results"]} if self.results else {}),
+        }
+
+
+def _rows(columns: Mapping[str, Floats | Ints]) -> list[dict[str, float | None]]:
+    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [
+        {name: None if math.isnan(cell) else cell for name, cell in zip(columns, row, strict=True)}
+        for row in rows
+    ]
+
+
+def grouped(replays: Sequence[Replay]) -> list[list[list[Replay]]]:
+    """By market, and within it by logged strategy. Only these can be averaged."""
+    markets: dict[bytes, dict[bytes, list[Replay]]] = {}
+    for replay in replays:
+        strategies = markets.setdefault(orjson.dumps(replay._setting), {})
+        strategies.setdefault(orjson.dumps(replay.parameters), []).append(replay)
+    return [list(strategies.values()) for strategies in markets.values()]
+
+
+def means_of(replays: Sequence[Replay]) -> dict[str, Any]:
+    """Means over those of one strategy's logs in one market that are complete."""
+    whole = [replay for replay in replays if replay.complete]
+
+    def mean(figures: Sequence[float | None]) -> float | None:
+        return estimate(np.array(figures)).mean if figures and None not in figures else None
+
+    gains: dict[str, list[float]] = {}
+    for replay in whole:
+        for row in replay.results:
+            gains.setdefault(row.strategy, []).append(row.revenue - replay.revenue)
+    return {
+        "strategy": replays[0].strategy,
+        "complete_logs": len(whole),
+        "revenue": mean([replay.revenue for replay in whole]),
+        "revenue_se": estimate(np.array([r.revenue for r in whole])).se if whole else None,
+        "sold": mean([replay.sold for replay in whole]),
+        "regret": mean([replay.regret for replay in whole]),
+        "gains": {label: attrs.asdict(estimate(np.array(g))) for label, g in gains.items()},
+    }
+
+
+def folder_dict(replays: Sequence[Replay]) -> dict[str, Any]:
+    """What `--json` prints for a folder."""
+    means = [
+        {**means_of(group), "logs": [str(replay.log) for replay in group]}
+        for market in grouped(replays)
+        for group in market
+    ]
+    return {
+        "complete": all(replay.complete for replay in replays),
+        "logs": [replay._summary() for replay in replays],
+        "means": means,
+    }

@@ -1,0 +1,57 @@
+"""Write a report, whole or not at all, and never over a user's file."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from market_sim._support.files import atomically
+from market_sim.errors import InputError, quoted
+from market_sim.results.rows import Results
+
+if TYPE_CHECKING:
+    from market_sim.replaying.result import Replay
+
+REPORT = "report.html"
+_SIGNATURE = b'<meta name="generator" content="market-sim '
+
+
+def write_report(
+    results: "Results | Replay | Sequence[Replay]", path: str | os.PathLike[str]
+) -> Path:
+    """Write the report of a run or a replay, as one HTML file that works offline.
+
+    An earlier report at `path` is replaced. Any other file there is an InputError.
+    """
+    path = Path(path)
+    try:
+        if os.path.lexists(path) and not _is_report(path):
+            raise InputError("exists already, and is not a report of market-sim", str(path))
+        page = _page(results)
+        with atomically(path, durable=False) as draft:
+            draft.write_bytes(page.encode())
+    except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot write a report there: {error.strerror}", str(path)) from None
+    return path
+
+
+def _is_report(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _SIGNATURE in file.read(1000)
+
+
+def _page(results: object) -> str:
+    if isinstance(results, Results):
+        from market_sim.report.pages.run import run_page
+
+        return run_page(results)
+    from market_sim.replaying.result import Replay
+    from market_sim.report.pages.replay import folder_page, replay_page
+
+    if isinstance(results, Replay):
+        return replay_page(results)
+    if isinstance(results, Sequence) and results and all(isinstance(r, Replay) for r in results):
+        return folder_page(results)
+    raise InputError(f"expected what run, load_results or replay returns, not {quoted(results)}")

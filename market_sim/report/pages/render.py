@@ -1,0 +1,81 @@
+"""One HTML file that needs nothing else: no script, no font and no picture from elsewhere."""
+
+import functools
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import matplotlib
+from markupsafe import Markup, escape
+from matplotlib.figure import Figure
+
+from market_sim._version import __version__
+from market_sim.errors import printable
+from market_sim.report import wording
+from market_sim.report.plots import season as season_plots
+from market_sim.report.plots import sweep as sweep_plots
+from market_sim.report.plots.canvas import Plot
+from market_sim.report.plots.demand import plot_demand, plot_offers
+from market_sim.report.plots.revenue import plot_revenue
+from market_sim.report.plots.styles import MARKERS, looks_of
+from market_sim.results.rows import Results, leader
+from market_sim.scenario.sweep import cell_title, value_title
+
+_PLOTS = {
+    "revenue": plot_revenue,
+    "regret": season_plots.plot_regret,
+    "prices": season_plots.plot_prices,
+    "inventory": season_plots.plot_inventory,
+    "demand": plot_demand,
+    "offers": plot_offers,
+    "shares": sweep_plots.plot_shares,
+    "growth": sweep_plots.plot_regret_growth,
+}
+_MAX_WORDS = 400
+
+
+def render(template: str, results: Results | None = None, **facts: Any) -> str:
+    """A page. Its plots are drawn in matplotlib's own style, whatever the user's settings."""
+    if results is not None:
+        facts |= {"results": results, "cells": results._cells, "looks": looks_of(results)}
+    defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
+    with matplotlib.rc_context(defaults):
+        return _templates().get_template(template).render(**facts)
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if isinstance(value, Markup) else printable(value),
+    )
+    environment.globals.update(
+        version=__version__,
+        words=wording,
+        marks=MARKERS,
+        plots=_PLOTS,
+        season=season_plots,
+        svg=_svg,
+        leader=leader,
+        cell_title=cell_title,
+        keys_in_words=_keys_in_words,
+    )
+    return environment
+
+
+def _svg(plot: Callable[..., Figure], *arguments: object) -> Markup:
+    figure = plot(*arguments)
+    assert isinstance(figure, Plot)
+    drawing, title = figure._repr_svg_(), escape(figure.texts[0].get_text())
+    return Markup(f'<svg role="img" aria-label="{title}"{drawing.removeprefix("<svg")}')
+
+
+def _keys_in_words(table: Mapping[str, Any]) -> str:
+    """A market's, a demand's or a strategy's recorded keys."""
+    words = value_title("", {k: v for k, v in table.items() if k not in ("name", "equivalent")})
+    return words if len(words) <= _MAX_WORDS else words[:_MAX_WORDS] + "…"

@@ -1,0 +1,182 @@
+"""Plots across the cells of a sweep."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from market_sim._support.arrays import Floats
+from market_sim._support.params import whole
+from market_sim.errors import InputError, under
+from market_sim.report.findings import standings
+from market_sim.report.plots import canvas
+from market_sim.report.plots.season import MAX_LINES
+from market_sim.report.plots.styles import GREY, RULE, SKY, Look, looks_of, name_of
+from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
+from market_sim.results.rows import Result, Results
+from market_sim.results.statistics import margin
+from market_sim.scenario.sweep import cell_title, value_title
+
+MAX_LABELLED_CELLS = 100
+"""A larger sweep's heat map has colours only."""
+_MAX_POINTS = 25
+_SHADES = LinearSegmentedColormap.from_list("share", ["#e8853a", "#fcfaf7", SKY]).with_extremes(
+    bad=RULE
+)
+
+
+def plot_shares(results: Results) -> Figure:
+    """A heat map of revenue as a share of the benchmark, by cell and strategy."""
+    columns = [standing.rows[0] for standing in standings(results)[:MAX_LINES]]
+    looks = looks_of(results)
+    key = [(name_of(row), looks[row.strategy]._replace(dashes="none")) for row in columns]
+    shares = np.array([_shares(rows, columns) for rows in results._cells])
+    labelled = len(shares) <= MAX_LABELLED_CELLS
+    lines = _lines(results) if labelled else []
+    room = canvas.WIDTH - canvas.RIGHT - 19.5 * len(columns) - 6
+    widest = max((canvas.width_of(label) for label, cell in lines if cell is not None), default=34)
+    left = min(widest, room) + 10
+    height = 16 * (len(lines) + 1) if labelled else 400
+    reach = float(np.clip(np.nanmax(np.abs(shares - 1), initial=0), 0.1, 0.5))
+    shades = 0.5 + 0.5 * (shares - 1) / reach
+    scale = [] if labelled else _scale(reach)
+    figure, axes = canvas.frame("Revenue, in % of the benchmark", "", key + scale, height, left)
+    axes.grid(False)
+    axes.set(xticks=[], xlim=(0, len(columns)))
+    axes.spines["bottom"].set_visible(False)
+    if labelled:
+        _labelled(axes, lines, shares, shades, left)
+    else:
+        extent = 0, len(columns), len(shares) - 0.5, -0.5
+        axes.imshow(_SHADES(shades), aspect="auto", extent=extent, interpolation="nearest")
+        axes.set_ylim(len(shares), -0.05 * len(shares))
+        canvas.write(axes, -0.03, 0.98, "cell", transform=axes.transAxes, ha="right", color=GREY)
+    for place, (_, look) in enumerate(key):
+        style = {**canvas.stroke(look), "markersize": 7.5, "transform": axes.get_xaxis_transform()}
+        axes.plot([place + 0.5], [1 - 7 / height], **style)
+    return figure
+
+
+def _scale(reach: float) -> list[tuple[str, Look]]:
+    """The key's entries for the two ends of the colour scale."""
+    ends = {f"{1 - reach:.0%} or less": 0.0, f"{1 + reach:.0%} or more": 1.0}
+    return [(words, Look(to_hex(_SHADES(end)), "H", "none")) for words, end in ends.items()]
+
+
+def _shares(rows: Sequence[Result], columns: Sequence[Result]) -> list[float]:
+    known = {row.strategy: row.share for row in rows if row.share is not None}
+    return [known.get(column.strategy, np.nan) for column in columns]
+
+
+def _lines(results: Results) -> list[tuple[str, int | None]]:
+    """The heat map's lines: each a label and a cell's place, or a heading for all keys but the
+    last."""
+    lines: list[tuple[str, int | None]] = []
+    cells = enumerate(_told_apart([rows[0].cell for rows in results._cells]))
+    for shared, group in itertools.groupby(cells, lambda cell: cell[1][:-1]):
+        lines += [(cell_title(dict(shared)), None)] if shared else []
+        lines += [(value_title(*keys[-1]) if keys else "", place) for place, keys in group]
+    return lines
+
+
+def _told_apart(cells: Sequence[Mapping[str, Any]]) -> list[list[tuple[str, Any]]]:
+    """Each cell's keys and values, less what all the tables of a swept market have in common."""
+    markets = [cell["market"] for cell in cells if "market" in cell]
+    same = [k for m in markets[:1] for k in m if all(other.get(k) == m[k] for other in markets)]
+
+    def own(table: Mapping[str, Any]) -> Mapping[str, Any]:
+        return {key: value for key, value in table.items() if key not in same} or table
+
+    return [[(k, own(v) if k == "market" else v) for k, v in cell.items()] for cell in cells]
+
+
+def _labelled(
+    axes: Axes, lines: Sequence[tuple[str, int | None]], shares: Floats, shades: Floats, left: float
+) -> None:
+    across = shares.shape[1]
+    scale = across / (canvas.WIDTH - canvas.RIGHT - left)
+    decimals = int(1 / scale >= 30)
+    grid = np.zeros((len(lines), across, 4))
+    for y, (label, cell) in enumerate(lines):
+        if cell is None:
+            heading = canvas.fitted(label, 0.85 * canvas.WIDTH)
+            canvas.write(axes, (2 - left) * scale, y + 0.55, heading, weight="bold")
+            continue
+        grid[y] = _SHADES(shades[cell])
+        canvas.write(axes, (2 - left) * scale, y + 0.5, canvas.fitted(label, left - 6), color=GREY)
+        for x, share in enumerate(shares[cell]):
+            words = "\N{EN DASH}" if np.isnan(share) else f"{100 * share:.{decimals}f}"
+            canvas.write(axes, x + 0.5, y + 0.5, words, ha="center", fontsize=9.5)
+    axes.pcolormesh(grid, edgecolors="white", linewidth=1)
+    axes.set(yticks=[], ylim=(len(lines), -1))
+
+
+def growth_groups(results: Results) -> list[list[RegretExponent]]:
+    """The series of a sweep over sizes, grouped by the other swept values."""
+    groups: dict[str, list[RegretExponent]] = {}
+    for series in regret_exponents(results):
+        if len(series.sizes) >= MIN_SIZES:
+            groups.setdefault(repr(series.cell), []).append(series)
+    return list(groups.values())
+
+
+def plot_regret_growth(results: Results, group: int = 0) -> Figure:
+    """Regret against the market's size on logarithmic axes, with the power law fitted to it.
+
+    Where other keys are swept too, `group` says which combination of them, from 0.
+    """
+    groups = growth_groups(results)
+    if not groups:
+        raise InputError(f"regret's growth needs a sweep over {MIN_SIZES} market sizes or more")
+    with under("group"):
+        drawn = groups[whole(0, len(groups) - 1)(group)][:MAX_LINES]
+    looks = looks_of(results)
+    key = [(_growth_label(series), looks[series.strategy]) for series in drawn]
+    title = (
+        f"Regret: {cell_title(drawn[0].cell)}" if len(groups) > 1 else "Regret, by size of market"
+    )
+    across = "items" if drawn[0].over == "inventory" else "buyers"
+    title = canvas.fitted(title, 0.8 * canvas.WIDTH)
+    if not any((regret or 0) > 0 for series in drawn for regret in series.regrets):
+        return canvas.blank(title, "No regret is above 0, so a logarithmic axis shows nothing.")
+    figure, axes = canvas.frame(title, across, key, 220)
+    axes.set(xscale="log", yscale="log", ymargin=0.12)
+    for series, (_, look) in zip(drawn, key, strict=True):
+        _growth(axes, series, look, results[0].replications)
+    for axis in (axes.xaxis, axes.yaxis):
+        low, high = axis.get_view_interval()
+        subs = [1.0] if high > 300 * low else [1.0, 3.0] if high > 30 * low else [1.0, 2.0, 5.0]
+        wide = high > 3 * low
+        canvas.ticks(axis, LogLocator(subs=subs, numticks=7) if wide else MaxNLocator(5))
+        axis.set_minor_locator(NullLocator())
+    return figure
+
+
+def _growth_label(series: RegretExponent) -> str:
+    slope = "" if series.exponent is None else f": slope {series.exponent:z.2f}"
+    return canvas.fitted(series.strategy, 200) + slope
+
+
+def _growth(axes: Axes, series: RegretExponent, look: Look, replications: int) -> None:
+    sizes = np.array(series.sizes, float)
+    regrets, errors = np.array([series.regrets, series.regret_ses], float)
+    shown = np.flatnonzero((regrets > 0) & (sizes > 0))
+    if len(shown) > _MAX_POINTS:
+        shown = shown[np.unique(np.geomspace(1, len(shown), _MAX_POINTS).round().astype(int)) - 1]
+    axes.plot(sizes[shown], regrets[shown], **canvas.stroke(look._replace(dashes="none")))
+    if replications > 1:
+        reach = margin(replications) * errors[shown]
+        ends = np.maximum(regrets[shown] - reach, regrets[shown] / 1e9), regrets[shown] + reach
+        bars = np.stack([np.column_stack([sizes[shown], end]) for end in ends], axis=1)
+        # A bar that reaches 0 runs off the plot, and does not stretch it.
+        axes.add_collection(LineCollection(list(bars), colors=look.colour, lw=1), autolim=False)
+    if series.exponent is not None and series.coefficient is not None:
+        span = np.array(series.fitted_sizes, float)[[0, -1]]
+        line = canvas.stroke(look._replace(marker=""))
+        axes.plot(span, series.coefficient * span**series.exponent, **line)

@@ -1,0 +1,117 @@
+"""Results as tables for a terminal. Every cell is plain text, never markup."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from market_sim.benchmarks.summary import Benchmarks
+from market_sim.errors import printable
+from market_sim.report import wording
+from market_sim.report.findings import standings
+from market_sim.report.wording import money, percent
+from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
+from market_sim.results.rows import Result, Results
+from market_sim.scenario.sweep import cell_title
+
+
+def text(words: object, style: str = "") -> Text:
+    """One line or paragraph of plain text."""
+    return Text(printable(words), style)
+
+
+def table(headers: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> Table:
+    """`align` has an "l" for each column of words, and an "r" for each of figures."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for header, side in zip(headers, align, strict=True):
+        result.add_column(text(header), justify="right" if side == "r" else "left", overflow="fold")
+    for row in rows:
+        result.add_row(*map(text, row))
+    for column in result.columns:
+        if column.justify == "right":  # a figure is never folded
+            column.min_width = max((len(str(cell)) for cell in column.cells), default=0)
+    return result
+
+
+def benchmarks_view(benchmarks: Benchmarks) -> Group:
+    """The benchmarks in plain words, with the notes on those that are missing."""
+    found = wording.benchmark_rows(benchmarks)
+    rows = [(key, money(value, found[0][1]), words) for key, value, words in found]
+    parts = [table(["benchmark", "revenue", "a seller who"], rows, "lrl")] if rows else []
+    return Group(*parts, *(text(note, "dim") for note in benchmarks.notes))
+
+
+def results_view(results: Results) -> Group:
+    """The comparison. A sweep gets a short table for each cell, and then a summary."""
+    first = results[0]
+    runs = f"{wording.counted(first.replications, 'replication')}, seed {results.seed}"
+    if not first.cell:
+        rows = list(results)
+        heading = text(f"{wording.setting_line(first._setting)}; {runs}", "bold")
+        parts: list[RenderableType] = [heading, "", _strategies(rows), ""]
+        parts += [text(said) for said in (_key(rows), wording.verdict(rows)) if said]
+        return Group(*parts, "", benchmarks_view(first.benchmarks))
+    heading = text(f"{wording.counted(len(results._cells), 'cell')}; {runs}", "bold")
+    return Group(heading, *_sweep(results))
+
+
+def _strategies(rows: Sequence[Result]) -> Table:
+    like = max(abs(row.revenue) for row in rows)
+
+    def line(row: Result) -> list[str]:
+        interval = " to ".join(money(end, like) for end in row.revenue_interval or [None])
+        figures = percent(row.share), money(row.regret, like), f"{row.sold:,.1f}"
+        return [_label(row), money(row.revenue, like), interval, *figures]
+
+    headers = ["strategy", "revenue", "95% interval", "share", "regret", "sold"]
+    return table(headers, map(line, rows), "lrrrrr")
+
+
+def _label(row: Result) -> str:
+    return row.strategy + ("*" if row.oracle else "")
+
+
+def _key(rows: Sequence[Result]) -> str:
+    against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
+    oracles = " * is an oracle: it is told the demand." if any(r.oracle for r in rows) else ""
+    return f"Share and regret are against the {against} benchmark.{oracles}"
+
+
+def _sweep(results: Results) -> Iterator[RenderableType]:
+    for rows in results._cells:
+        benchmarks = rows[0].benchmarks
+        against = benchmarks.regret_against
+        yield from ("", text(cell_title(rows[0].cell), "bold"), _strategies(rows))
+        yield text(f"{against} benchmark: {money(benchmarks.to_dict()[against])}", "dim")
+    summary = [
+        (_label(found.rows[0]), len(found.rows), percent(mean.mean), percent(found.rows[0].share))
+        for found in standings(results)
+        if (mean := found.mean_share)
+    ]
+    yield from ("", table(["strategy", "cells", "mean share", "worst share"], summary, "lrrr"))
+    yield from ("", text(_key(list(results))))
+    if fits := [fit for fit in regret_exponents(results) if len(fit.sizes) >= MIN_SIZES]:
+        yield from _exponents(fits)
+
+
+def _exponents(fits: Sequence[RegretExponent]) -> Iterator[RenderableType]:
+    """A row for each fit. Its notes are numbered, and follow the table once each."""
+    notes = list(dict.fromkeys(note for fit in fits for note in fit.notes))
+    shared = {k: v for k, v in fits[0].cell.items() if all(f.cell.get(k) == v for f in fits)}
+
+    def line(fit: RegretExponent) -> list[str]:
+        where = cell_title({key: value for key, value in fit.cell.items() if key not in shared})
+        sizes = fit.fitted_sizes or fit.sizes
+        return [
+            f"{fit.strategy}; {where}" if where else fit.strategy,
+            f"{fit.over} {sizes[0]:,} to {sizes[-1]:,}",
+            "n/a" if fit.exponent is None else f"{fit.exponent:z.3f}",
+            " to ".join(f"{end:z.3f}" for end in fit.interval or ()) or "n/a",
+            ", ".join(str(notes.index(note) + 1) for note in fit.notes),
+        ]
+
+    yield from ("", text("Regret grows as size^exponent, over these sizes", "bold"))
+    yield table(["strategy", "size", "exponent", "95% interval", "notes"], map(line, fits), "llrrl")
+    yield from (text(f"{number}. {note}", "dim") for number, note in enumerate(notes, 1))

@@ -1,0 +1,166 @@
+"""What a run found: a row for each cell and strategy."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from market_sim._support.arrays import Floats
+from market_sim.benchmarks.summary import Benchmarks
+from market_sim.errors import InputError, quoted, suggestion
+from market_sim.results import display
+from market_sim.results.curves import Curves
+from market_sim.results.statistics import Estimate, estimate
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Result:
+    """One strategy in one cell. Its figures are means over the replications."""
+
+    strategy: str
+    """Its label."""
+    cell: Mapping[str, Any]
+    """The swept values by key. Empty without a sweep."""
+    parameters: Mapping[str, Any] = attrs.field(repr=False)
+    """Its kind and keys, with the defaults filled in."""
+    oracle: bool = attrs.field(repr=False)
+    """Whether it was told the demand."""
+    engine: str = attrs.field(repr=False)
+    benchmarks: Benchmarks = attrs.field(repr=False)
+    revenues: Floats = attrs.field(repr=False)
+    """For each replication. Within a cell, replication i has the same buyers for all strategies."""
+    logs: tuple[Path, ...] = attrs.field(default=(), repr=False)
+    _sales: Floats = attrs.field(repr=False)
+    _hindsights: Floats | None = attrs.field(repr=False)
+    _curves: Curves = attrs.field(repr=False)
+    _setting: Mapping[str, Any] = attrs.field(repr=False)
+    """What `Setting.record` gave."""
+    revenue: float = attrs.field(init=False)
+
+    @revenue.default
+    def _mean_revenue(self) -> float:
+        return estimate(self.revenues).mean
+
+    @property
+    def replications(self) -> int:
+        """How many seasons were simulated."""
+        return len(self.revenues)
+
+    @property
+    def revenue_se(self) -> float | None:
+        """The standard error of `revenue`. None with one replication."""
+        return estimate(self.revenues).se
+
+    @property
+    def revenue_interval(self) -> tuple[float, float] | None:
+        """The 95% interval of `revenue`. None with one replication."""
+        found = estimate(self.revenues)
+        return None if found.low is None or found.high is None else (found.low, found.high)
+
+    @property
+    def sold(self) -> float:
+        """Items sold."""
+        return float(self._sales.mean())
+
+    @property
+    def regret(self) -> float | None:
+        """The benchmark that `benchmarks.regret_against` names, less revenue. May be negative."""
+        return None if self._benchmark is None else self._benchmark - self.revenue
+
+    @property
+    def regret_se(self) -> float | None:
+        """The standard error of `regret`."""
+        if self.benchmarks.fixed_price is not None:
+            return self.revenue_se
+        return None if self._hindsights is None else estimate(self._hindsights - self.revenues).se
+
+    @property
+    def share(self) -> float | None:
+        """Revenue over that same benchmark. None where the benchmark is 0."""
+        return self.revenue / self._benchmark if self._benchmark else None
+
+    @property
+    def _benchmark(self) -> float | None:
+        return self.benchmarks.to_dict()[self.benchmarks.regret_against]
+
+    @property
+    def _supply(self) -> int:
+        """The market's items, deliveries included."""
+        market = self._setting["market"]
+        return int(market["inventory"] + sum(due["items"] for due in market.get("restocks", ())))
+
+    def gain_over(self, other: "Result") -> Estimate:
+        """This strategy's revenue less `other`'s, paired on the same buyers."""
+        if not isinstance(other, Result):
+            raise InputError(f"expected a row, such as results['auto'], not {quoted(other)}")
+        if other.cell != self.cell or other.replications != self.replications:
+            raise InputError("only strategies of one cell of one run meet the same buyers")
+        return estimate(self.revenues - other.revenues)
+
+
+@attrs.frozen(eq=False)
+class Results:
+    """A run's rows, cell by cell. Index it by place, or by label where there is no sweep."""
+
+    _cells: Sequence[Sequence[Result]]
+    seed: int
+    folder: Path | None = None
+    """The run folder, if one was written."""
+
+    def __iter__(self) -> Iterator[Result]:
+        return (row for rows in self._cells for row in rows)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._cells))
+
+    def __getitem__(self, which: int | str) -> Result:
+        if not isinstance(which, str):
+            return list(self)[which]
+        found = [row for row in self if row.strategy == which]
+        if len(found) > 1:
+            raise KeyError(f"{which!r} has a row in each of {len(found)} cells; loop over the rows")
+        if not found:
+            raise KeyError(
+                f"no strategy {which!r}; {suggestion(which, (r.strategy for r in self))}"
+            )
+        return found[0]
+
+    def __str__(self) -> str:
+        return display.as_text(list(self))
+
+    def _repr_html_(self) -> str:
+        return display.as_html(list(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. `pandas.json_normalize(...["results"])` makes a table of it."""
+        rows = [_row(row, leader(rows)) for rows in self._cells for row in rows]
+        return {"results": rows, "seed": self.seed, "folder": self.folder and str(self.folder)}
+
+
+def leader(rows: Sequence[Result]) -> Result:
+    """The row of one cell that earned most, oracles aside unless there is nothing else."""
+    return max(rows, key=lambda row: (not row.oracle, row.revenue))
+
+
+def _row(row: Result, best: Result) -> dict[str, Any]:
+    return {
+        "strategy": row.strategy,
+        "cell": dict(row.cell),
+        "replications": row.replications,
+        "revenue": row.revenue,
+        "revenue_se": row.revenue_se,
+        "revenue_interval": row.revenue_interval and list(row.revenue_interval),
+        "sold": row.sold,
+        "share": row.share,
+        "regret": row.regret,
+        "regret_se": row.regret_se,
+        "regret_against": row.benchmarks.regret_against,
+        "gain_over_best": {"best": best.strategy, **attrs.asdict(row.gain_over(best))},
+        "benchmarks": row.benchmarks.to_dict(),
+        "notes": list(row.benchmarks.notes),
+        "oracle": row.oracle,
+        "parameters": dict(row.parameters),
+        "engine": row.engine,
+        "logs": [str(path) for path in row.logs],
+    }

@@ -1,0 +1,35 @@
+"""Means over replications, and how sure they are."""
+
+import math
+
+import attrs
+import numpy as np
+
+from market_sim._support.arrays import Floats
+
+
+@attrs.frozen
+class Estimate:
+    """A mean with its standard error and 95% interval, which one replication does not have."""
+
+    mean: float
+    se: float | None
+    low: float | None
+    high: float | None
+
+
+def estimate(samples: Floats) -> Estimate:
+    """The mean of independent samples, with Student's interval."""
+    count, first = len(samples), float(samples[0])
+    mean = first + float(np.mean(samples - first))  # exact when all samples are equal
+    if count < 2:
+        return Estimate(mean, None, None, None)
+    se = float(np.std(samples - first, ddof=1)) / math.sqrt(count)
+    return Estimate(mean, se, mean - margin(count) * se, mean + margin(count) * se)
+
+
+def margin(count: int) -> float:
+    """How many standard errors the 95% interval of a mean of `count` samples reaches each way."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(count - 1, 0.975))
