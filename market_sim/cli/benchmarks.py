@@ -32,10 +32,12 @@ def benchmarks(
     """Print facts about the demand, and what a seller who knew it would earn."""
     arguments = dict(locals())
     with output.working("computing") as advance:
-        cells, found = options.scenario_from(arguments)._cells, []
+        loaded = options.scenario_from(arguments)
         from market_sim.benchmarks.facts import facts_of
         from market_sim.benchmarks.summary import benchmarks_of
+        from market_sim.scenario.scenario import cells_of
 
+        cells, found = cells_of(loaded), []
         for cell in cells:
             found.append((cell, benchmarks_of(cell.setting), facts_of(cell.setting)))
             advance(len(found) / len(cells))

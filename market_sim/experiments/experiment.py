@@ -13,7 +13,7 @@ from market_sim.experiments.logs import log_names
 from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
 from market_sim.experiments.trials import Outline, Trial
-from market_sim.scenario.scenario import Scenario
+from market_sim.scenario.scenario import Scenario, cells_of
 
 MAX_ROWS = 100_000
 """Of cells and strategies. Each holds curves of about 20 kB."""
@@ -33,7 +33,7 @@ class Experiment:
             one_of(*ENGINES)(engine)
         _check_size(scenario)
         self.scenario, self.engine, self.logs = scenario, engine, logs
-        self.cells = scenario._cells
+        self.cells = cells_of(scenario)
         self.code = UsersCode(self.cells)
         self.code.reload_edited()
         self.outlines: list[Outline] = []
@@ -62,7 +62,7 @@ class Experiment:
 
 
 def _check_size(scenario: Scenario) -> None:
-    cells, replications = scenario._cells, scenario.replications
+    cells, replications = cells_of(scenario), scenario.replications
     rows = sum(len(cell.strategies) for cell in cells)
     buyers = sum(len(cell.strategies) * cell.setting.info.buyers for cell in cells)
     for size, limit, what, mend in (

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from market_sim._support.params import whole
 from market_sim.errors import InputError, quoted, under, warn
-from market_sim.scenario.scenario import Scenario
+from market_sim.scenario.scenario import Scenario, cells_of
 
 BYTES_PER_BUYER = 200
 DEFAULT_LOGGED_BUYERS = 5 * 10**6
@@ -17,7 +17,7 @@ MAX_LOG_FILES = 100_000
 
 def log_count(scenario: Scenario, asked: object) -> int:
     """How many replications of each strategy and cell to log. None asks for the default."""
-    cells = scenario._cells
+    cells = cells_of(scenario)
     buyers = sum(cell.setting.info.buyers * len(cell.strategies) for cell in cells)
     if asked is None:
         if not scenario.sweep and buyers > DEFAULT_LOGGED_BUYERS:

@@ -7,7 +7,7 @@ from market_sim.benchmarks.summary import Benchmarks, benchmarks_of
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
 from market_sim.scenario.files import as_scenario
-from market_sim.scenario.scenario import Scenario
+from market_sim.scenario.scenario import Scenario, cells_of
 
 
 def compute_benchmarks(scenario: Scenario | str | os.PathLike[str]) -> Benchmarks:
@@ -21,7 +21,7 @@ def demand_facts(scenario: Scenario | str | os.PathLike[str]) -> DemandFacts:
 
 
 def _only_setting(scenario: Scenario | str | os.PathLike[str], mend: str) -> Setting:
-    cells = as_scenario(scenario)._cells
+    cells = cells_of(as_scenario(scenario))
     if len(cells) > 1:
         raise InputError(f"this sweep has {len(cells)} cells; {mend}")
     return cells[0].setting

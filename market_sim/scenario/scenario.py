@@ -88,6 +88,11 @@ class Scenario:
         object.__setattr__(self, "_cells", cells)
 
 
+def cells_of(scenario: Scenario) -> tuple[Cell, ...]:
+    """Its cells, which are not part of the public API. Without a sweep there is one."""
+    return scenario._cells  # noqa: SLF001
+
+
 _BUILDERS: dict[str, Any] = {
     "market": table_of(Market),
     "demand": as_demand,
