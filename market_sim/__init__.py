@@ -5,7 +5,7 @@ The names below are imported on first use, so that the command line starts at on
 
 from typing import TYPE_CHECKING
 
-from market_sim._support.lazy import on_first_use
+from market_sim._support.lazy import lazy_getattr
 from market_sim._version import __version__
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ __all__ = [
     "strategies",
 ]
 
-_HOMES = {
+_EXPORTS = {
     **{module: module for module in ("demand", "gym", "report", "strategies")},
     "scenario.benchmarking": "compute_benchmarks demand_facts",
     "results.exponent": "RegretExponent regret_exponents",
@@ -104,7 +104,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-    __getattr__ = on_first_use(__name__, _HOMES)
+    __getattr__ = lazy_getattr(__name__, _EXPORTS)
 
     def __dir__() -> list[str]:
         return __all__

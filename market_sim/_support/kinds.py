@@ -17,6 +17,9 @@ from market_sim.errors import InputError, quoted, suggestion, under
 class Kind:
     """A demand, an arrival process or a strategy, as a scenario states it."""
 
+    # Subclasses are public, so the methods that they fill in start with an underscore. The rest
+    # of the package calls those only through the functions that stand beside the base class.
+
     kind: ClassVar[str]
     name: str | None = attrs.field(default=None, kw_only=True)
 
@@ -31,12 +34,20 @@ class Kind:
         return self.name or self.kind
 
     def _table(self) -> dict[str, Any]:
-        """The table that builds it again."""
         return {"kind": self.kind, **keys_of(self)}
 
     def _record(self) -> dict[str, Any]:
-        """The table that logs and run folders store."""
         return self._table()
+
+
+def table_for(kind: Kind) -> dict[str, Any]:
+    """The table that builds a kind again."""
+    return kind._table()  # noqa: SLF001
+
+
+def record_of(kind: Kind) -> dict[str, Any]:
+    """The table that logs and run folders store for a kind."""
+    return kind._record()  # noqa: SLF001
 
 
 @attrs.frozen(slots=False)
@@ -67,9 +78,13 @@ class Catalogue(Generic[K]):
     def __init__(
         self, family: type[K], classes: Iterable[type[K]], users: Callable[..., K] | None = None
     ) -> None:
-        self.classes = {cls.kind: cls for cls in classes}
-        self._family = family
-        self._users = users
+        self.classes: dict[str, type[K]] = {}
+        self._family, self._users = family, users
+        self.add(*classes)
+
+    def add(self, *classes: type[K]) -> None:
+        """Make more kinds known. `market-sim list` shows them in this order."""
+        self.classes.update({cls.kind: cls for cls in classes})
 
     def build(self, thing: object) -> K:
         """From an instance, a table, a kind's name, or a user's class."""
@@ -130,7 +145,7 @@ def plain(thing: Any) -> Any:
                 thing if abs(thing) < (2**63 if isinstance(thing, int) else 1e308) else str(thing)
             )
         case Kind():
-            return plain(thing._record())
+            return plain(record_of(thing))
         case Plugin():
             return thing.reference
         case Path():

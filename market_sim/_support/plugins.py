@@ -9,13 +9,14 @@ import linecache
 import sys
 import traceback
 import types
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from market_sim.errors import InputError, quoted, suggestion
+from market_sim.errors import InputError, RunError, quoted, suggestion
 
 
 @attrs.frozen
@@ -107,6 +108,17 @@ def describe_failure(error: BaseException) -> str:
     theirs = [f for f in theirs if not f.filename.startswith(("<frozen", sys.base_prefix))]
     where = f" ({Path(theirs[0].filename).name}, line {theirs[0].lineno})" if theirs else ""
     return f"{type(error).__name__}: {error}{where}"
+
+
+@contextmanager
+def reporting_failure(who: str, first: int = 0, done: list[Any] | None = None) -> Iterator[None]:
+    """Report a failure in the user's code, with the number of the buyer after those `done`."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        when = "to start" if done is None else f"at buyer {first + len(done)}"
+        cause = error if isinstance(error, InputError) else describe_failure(error)
+        raise RunError(f"{who} failed {when}: {cause}") from error
 
 
 @functools.cache

@@ -1,5 +1,6 @@
 """Who comes, when, and with what value."""
 
+from market_sim.demand import catalogue
 from market_sim.demand.arrivals.processes import Hawkes, Poisson, VaryingPoisson
 from market_sim.demand.composite import Mixture, Phases
 from market_sim.demand.dependent import Autocorrelated, Markov
@@ -8,6 +9,10 @@ from market_sim.demand.hard import Hard
 from market_sim.demand.offers import Offers
 from market_sim.demand.recorded import Empirical, Timestamps, Trace
 from market_sim.demand.trends import Drift, Seasonal
+
+catalogue.DEMANDS.add(Uniform, Beta, Normal, Exponential, Lognormal, Discrete, Mixture, Hard)
+catalogue.DEMANDS.add(Empirical, Trace, Offers, Phases, Drift, Seasonal, Markov, Autocorrelated)
+catalogue.ARRIVALS.add(Poisson, VaryingPoisson, Hawkes, Timestamps)
 
 __all__ = [
     "Autocorrelated",

@@ -1,49 +1,22 @@
-"""Every kind of demand and of arrivals."""
+"""Build demands and arrivals from what a scenario says.
+
+Some demands hold others, and so need this module. It therefore starts with no named kinds, and the
+package's `__init__.py` adds them.
+"""
 
 from collections.abc import Mapping
 
 from market_sim._support.kinds import Catalogue
 from market_sim.demand.arrivals.clocks import Arrivals
-from market_sim.demand.arrivals.processes import Hawkes, Poisson, VaryingPoisson
-from market_sim.demand.composite import Mixture, Phases
-from market_sim.demand.custom import CustomArrivals, CustomDemand
-from market_sim.demand.dependent import Autocorrelated, Markov
-from market_sim.demand.distributions import Beta, Discrete, Exponential, Lognormal, Normal, Uniform
+from market_sim.demand.arrivals.custom import CustomArrivals
+from market_sim.demand.custom import CustomDemand
 from market_sim.demand.from_scipy import FromScipy
-from market_sim.demand.hard import Hard
-from market_sim.demand.offers import Offers
-from market_sim.demand.recorded import Empirical, Timestamps, Trace
-from market_sim.demand.trends import Drift, Seasonal
-from market_sim.demand.values import Demand
+from market_sim.demand.recorded import Empirical
+from market_sim.demand.values import Demand, Distribution
 from market_sim.errors import InputError
 
-DEMANDS = Catalogue(
-    Demand,  # type: ignore[type-abstract]
-    [
-        Uniform,
-        Beta,
-        Normal,
-        Exponential,
-        Lognormal,
-        Discrete,
-        Mixture,
-        Hard,
-        Empirical,
-        Trace,
-        Offers,
-        Phases,
-        Drift,
-        Seasonal,
-        Markov,
-        Autocorrelated,
-    ],
-    users=CustomDemand,
-)
-ARRIVALS = Catalogue(
-    Arrivals,  # type: ignore[type-abstract]
-    [Poisson, VaryingPoisson, Hawkes, Timestamps],
-    users=CustomArrivals,
-)
+DEMANDS = Catalogue(Demand, [], users=CustomDemand)  # type: ignore[type-abstract]
+ARRIVALS = Catalogue(Arrivals, [], users=CustomArrivals)  # type: ignore[type-abstract]
 
 
 def as_demand(thing: object) -> Demand:
@@ -55,3 +28,11 @@ def as_demand(thing: object) -> Demand:
     if hasattr(thing, "__len__") and not isinstance(thing, str | Mapping | type):
         return Empirical(thing)  # type: ignore[arg-type]
     return DEMANDS.build(thing)
+
+
+def as_distribution(thing: object) -> Distribution:
+    """Check a demand that stands inside another."""
+    demand = as_demand(thing)
+    if not isinstance(demand, Distribution):
+        raise InputError(f"must be a distribution, such as normal, and {demand.label} is not one")
+    return demand

@@ -6,9 +6,11 @@ from typing import Any, ClassVar
 
 import attrs
 
+from market_sim._support.kinds import record_of, table_for
 from market_sim._support.params import Check, list_of, number, param
+from market_sim.demand.catalogue import as_distribution
 from market_sim.demand.laws import Law, MixtureLaw
-from market_sim.demand.values import Demand, Distribution, IndependentValues, Values
+from market_sim.demand.values import Demand, Distribution, IndependentValues, Values, law_of
 from market_sim.errors import InputError, quoted, under
 from market_sim.market import MarketInfo
 
@@ -16,23 +18,9 @@ MAX_PARTS = 200
 Parts = Sequence[tuple[Distribution, float]]
 
 
-def distribution(thing: object) -> Distribution:
-    """Check a demand that stands inside another."""
-    from market_sim.demand.catalogue import as_demand
-
-    demand = as_demand(thing)
-    if not isinstance(demand, Distribution):
-        raise InputError(f"must be a distribution, such as normal, and {demand.label} is not one")
-    return demand
-
-
 def laws_of(parts: Sequence[Distribution], market: MarketInfo, key: str) -> list[Law]:
     """Each part's law. Errors name the part, as `key`.0, `key`.1 and so on."""
-    laws = []
-    for place, part in enumerate(parts):
-        with under(f"{key}.{place}"):
-            laws.append(part._law(market))
-    return laws
+    return [law_of(part, market, f"{key}.{place}") for place, part in enumerate(parts)]
 
 
 def _parts(key: str, check: Check[float]) -> Check[Parts]:
@@ -47,7 +35,7 @@ def _parts(key: str, check: Check[float]) -> Check[Parts]:
             raise InputError(f"must be a table, or a pair (demand, {key}), not {quoted(thing)}")
         with under(key):
             amount = check(thing[1])
-        return distribution(thing[0]), amount
+        return as_distribution(thing[0]), amount
 
     return list_of(pair, MAX_PARTS)
 
@@ -66,11 +54,11 @@ class Mixture(Distribution):
             raise InputError("every weight is 0", "components")
 
     def _table(self) -> dict[str, Any]:
-        parts = [{**part._table(), "weight": weight} for part, weight in self.components]
+        parts = [{**table_for(part), "weight": weight} for part, weight in self.components]
         return {**super()._table(), "components": parts}
 
     def _record(self) -> dict[str, Any]:
-        parts = [{**part._record(), "weight": weight} for part, weight in self.components]
+        parts = [{**record_of(part), "weight": weight} for part, weight in self.components]
         return {**super()._table(), "components": parts}
 
     def _law(self, market: MarketInfo) -> Law:
@@ -99,11 +87,11 @@ class Phases(Demand):
             raise InputError(problem, f"phases.{len(ends) - 1}.until")
 
     def _table(self) -> dict[str, Any]:
-        parts = [{**part._table(), "until": until} for part, until in self.phases]
+        parts = [{**table_for(part), "until": until} for part, until in self.phases]
         return {**super()._table(), "phases": parts}
 
     def _record(self) -> dict[str, Any]:
-        parts = [{**part._record(), "until": until} for part, until in self.phases]
+        parts = [{**record_of(part), "until": until} for part, until in self.phases]
         return {**super()._table(), "phases": parts}
 
     def _values(self, market: MarketInfo) -> Values:

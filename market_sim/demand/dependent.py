@@ -11,10 +11,11 @@ from market_sim._support.arrays import Floats, Ints
 from market_sim._support.jit import compiled
 from market_sim._support.params import list_of, number, param, whole
 from market_sim._support.streams import Purpose, stream_keys, uniforms
-from market_sim.demand.composite import MAX_PARTS, distribution, laws_of
+from market_sim.demand.catalogue import as_distribution
+from market_sim.demand.composite import MAX_PARTS, laws_of
 from market_sim.demand.laws import Law
-from market_sim.demand.values import Demand, Distribution, Draw, Values
-from market_sim.errors import InputError, under
+from market_sim.demand.values import Demand, Distribution, Draw, Values, law_of
+from market_sim.errors import InputError
 from market_sim.market import MarketInfo
 
 
@@ -24,7 +25,7 @@ class Markov(Demand):
 
     kind: ClassVar[str] = "markov"
     regimes: Sequence[Distribution] = param(
-        list_of(distribution, MAX_PARTS), "a distribution for each regime"
+        list_of(as_distribution, MAX_PARTS), "a distribution for each regime"
     )
     transitions: Sequence[Sequence[float]] = param(
         list_of(list_of(number(least=0, most=1), MAX_PARTS), MAX_PARTS),
@@ -97,14 +98,13 @@ class Autocorrelated(Demand):
     """Values that follow a base distribution, and resemble the value before."""
 
     kind: ClassVar[str] = "autocorrelated"
-    base: Distribution = param(distribution, "the distribution of every single value")
+    base: Distribution = param(as_distribution, "the distribution of every single value")
     correlation: float = param(
         number(above=-1, below=1), "between the normal scores of neighbouring buyers"
     )
 
     def _values(self, market: MarketInfo) -> Values:
-        with under("base"):
-            return _CopulaValues(self.base._law(market), self.correlation)
+        return _CopulaValues(law_of(self.base, market, "base"), self.correlation)
 
 
 class _CopulaValues(Values):

@@ -10,9 +10,15 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.kinds import plain
 from market_sim._support.streams import Purpose, stream_key
-from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular
+from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular, clock_of
 from market_sim.demand.recorded import FixedSet
-from market_sim.demand.values import Demand, IndependentValues
+from market_sim.demand.values import (
+    Demand,
+    IndependentValues,
+    largest_value_of,
+    own_clock_of,
+    values_of,
+)
 from market_sim.errors import InputError, under, warn
 from market_sim.market import MAX_BUYERS, Market, MarketInfo
 
@@ -60,7 +66,7 @@ class Setting:
                 problem = f"{restock.time:g} is after the season's end ({self.info.horizon:g})"
                 raise InputError(problem, f"market.restocks.{place}.time")
         with under("demand"):
-            self.values = demand._values(self.info)
+            self.values = values_of(demand, self.info)
         if isinstance(self.values, FixedSet) and isinstance(self.clock, FixedClock):
             self.values = self.values.first(self.clock.count)
 
@@ -110,10 +116,10 @@ def checkpoint_cuts(market: MarketInfo) -> Floats:
 
 def _clock(market: Market, demand: Demand, arrivals: Arrivals | None) -> Clock:
     with under("demand"):
-        clock = demand._clock(market.buyers, arrivals is not None)
+        clock = own_clock_of(demand, market.buyers, arrivals is not None)
     if arrivals is not None:
         with under("arrivals"):
-            clock = arrivals._clock(market.buyers)
+            clock = clock_of(arrivals, market.buyers)
         if arrivals.replaces_buyers and market.buyers is not None:
             warn(f"market.buyers is not used: {arrivals.label} arrivals set how many buyers come")
         if clock.expected > MAX_BUYERS:
@@ -130,7 +136,7 @@ def _clock(market: Market, demand: Demand, arrivals: Arrivals | None) -> Clock:
 
 def _ceiling(market: Market, demand: Demand) -> float:
     ceiling, top_price = market.max_price, market.prices[-1] if market.prices else 0.0
-    if ceiling is None and (largest := demand._largest_value()):
+    if ceiling is None and (largest := largest_value_of(demand)):
         ceiling = max(largest, top_price)
         source = "amount in the data" if ceiling == largest else "of market.prices"
         warn(f"max_price is not given, so it is {ceiling:.12g}, the largest {source}")

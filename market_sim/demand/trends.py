@@ -11,9 +11,9 @@ import attrs
 import numpy as np
 
 from market_sim._support.params import number, param
-from market_sim.demand.composite import distribution, season_times
-from market_sim.demand.values import Demand, Distribution, IndependentValues, Values
-from market_sim.errors import under
+from market_sim.demand.catalogue import as_distribution
+from market_sim.demand.composite import season_times
+from market_sim.demand.values import Demand, Distribution, IndependentValues, Values, law_of
 from market_sim.market import MarketInfo
 
 DRIFT_STEPS = 100
@@ -25,7 +25,7 @@ class Drift(Demand):
     """Values that rise or fall steadily over the season."""
 
     kind: ClassVar[str] = "drift"
-    base: Distribution = param(distribution, "the distribution at a factor of 1")
+    base: Distribution = param(as_distribution, "the distribution at a factor of 1")
     start: float = param(number(above=0), "the factor on values as the season starts", 1.0)
     end: float = param(number(above=0), "the factor on values as it ends", kw_only=True)
 
@@ -40,7 +40,7 @@ class Seasonal(Demand):
     """Values that swing up and down in a cycle, as a sine wave."""
 
     kind: ClassVar[str] = "seasonal"
-    base: Distribution = param(distribution, "the distribution at a factor of 1")
+    base: Distribution = param(as_distribution, "the distribution at a factor of 1")
     amplitude: float = param(number(least=0, below=1), "the factor on values swings 1 +/- this")
     cycles: float = param(number(above=0, most=1000), "how many cycles the season holds", 1.0)
     peak: float = param(number(least=0, most=1), "where in a cycle values are highest", 0.25)
@@ -56,8 +56,7 @@ class Seasonal(Demand):
 def _stepped(
     base: Distribution, factors: Sequence[float], ends: Sequence[float], market: MarketInfo
 ) -> Values:
-    with under("base"):
-        law = base._law(market)
+    law = law_of(base, market, "base")
     distinct, regimes = np.unique(factors, return_inverse=True)
     laws = [law.scaled(factor, market.max_price) for factor in distinct]
     return IndependentValues(laws, season_times(ends, market), regimes.tolist())

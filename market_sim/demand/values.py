@@ -2,7 +2,6 @@
 
 import abc
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -10,11 +9,10 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.kinds import Kind
 from market_sim._support.streams import Purpose, stream_keys, uniforms
+from market_sim.demand.arrivals.clocks import Clock
 from market_sim.demand.laws import Law
+from market_sim.errors import under
 from market_sim.market import MarketInfo
-
-if TYPE_CHECKING:
-    from market_sim.demand.arrivals.clocks import Clock
 
 Draw = Callable[[int, Floats], tuple[Floats, Ints | None]]
 """(first buyer's number, arrival times) -> (values, with a row per replication; regimes).
@@ -68,15 +66,12 @@ class Demand(Kind, abc.ABC):
     """What buyers would pay, as a scenario states it."""
 
     @abc.abstractmethod
-    def _values(self, market: MarketInfo) -> Values:
-        """Fit the demand to a market, or raise InputError."""
+    def _values(self, market: MarketInfo) -> Values: ...
 
     def _largest_value(self) -> float | None:
-        """For a demand made of the user's data, the default ceiling."""
         return None
 
-    def _clock(self, buyers: int | None, has_arrivals: bool) -> "Clock | None":
-        """For a demand that says who comes when, its arrivals."""
+    def _clock(self, buyers: int | None, has_arrivals: bool) -> Clock | None:
         return None
 
 
@@ -89,3 +84,24 @@ class Distribution(Demand):
 
     @abc.abstractmethod
     def _law(self, market: MarketInfo) -> Law: ...
+
+
+def values_of(demand: Demand, market: MarketInfo) -> Values:
+    """Fit a demand to a market, or raise InputError."""
+    return demand._values(market)  # noqa: SLF001
+
+
+def largest_value_of(demand: Demand) -> float | None:
+    """For a demand made of the user's data, the default ceiling."""
+    return demand._largest_value()  # noqa: SLF001
+
+
+def own_clock_of(demand: Demand, buyers: int | None, has_arrivals: bool) -> Clock | None:
+    """For a demand that says who comes when, its arrivals."""
+    return demand._clock(buyers, has_arrivals)  # noqa: SLF001
+
+
+def law_of(part: Distribution, market: MarketInfo, key: str) -> Law:
+    """The law of a distribution that stands inside another demand. Errors name it as `key`."""
+    with under(key):
+        return part._law(market)  # noqa: SLF001

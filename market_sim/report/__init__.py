@@ -5,7 +5,7 @@ The names below are imported on first use, so that output to a terminal does not
 
 from typing import TYPE_CHECKING
 
-from market_sim._support.lazy import on_first_use
+from market_sim._support.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from market_sim.report.pages.files import write_report
@@ -28,7 +28,7 @@ __all__ = [
     "write_report",
 ]
 
-_HOMES = {
+_EXPORTS = {
     "plots.demand": "plot_demand plot_offers",
     "pages.files": "write_report",
     "plots.fit": "plot_fit",
@@ -38,7 +38,7 @@ _HOMES = {
 }
 
 if not TYPE_CHECKING:
-    __getattr__ = on_first_use(__name__, _HOMES)
+    __getattr__ = lazy_getattr(__name__, _EXPORTS)
 
     def __dir__() -> list[str]:
         return __all__

@@ -41,8 +41,8 @@ def load_changed(path: Path, changes: Mapping[str, Any]) -> Scenario:
                 raise InputError(f"cannot be set, as the sweep sets {swept}", key)
         return scenario
     except InputError as error:
-        blamed = _in_changes(error, changes)
-        raise blamed or InputError(str(_misplaced(error, table) or error), str(path)) from None
+        in_changes = _in_changes(error, changes)
+        raise in_changes or InputError(str(_misplaced(error, table) or error), str(path)) from None
     except RecursionError:
         raise InputError("its tables are nested too deeply", str(path)) from None
 

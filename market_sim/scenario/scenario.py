@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from market_sim._support.kinds import plain
+from market_sim._support.kinds import plain, record_of
 from market_sim._support.params import list_of, table_of, valid_seed, whole
 from market_sim.demand.arrivals.clocks import Arrivals
 from market_sim.demand.catalogue import ARRIVALS, as_demand
@@ -126,9 +126,9 @@ def distinctly_named(strategies: Sequence[Strategy]) -> tuple[Strategy, ...]:
     """Unnamed strategies of one kind get labels from the keys in which they differ."""
     result = []
     for strategy in strategies:
-        twins = [other._record() for other in strategies if other.label == strategy.label]
+        twins = [record_of(other) for other in strategies if other.label == strategy.label]
         if len(twins) > 1 and strategy.name is None:
-            own = plain(strategy._record())
+            own = plain(strategy)
             keys = {k: v for k, v in own.items() if any(plain(t.get(k)) != v for t in twins)}
             keys.pop("sha256", None)
             name = f"{strategy.label} ({cell_title(keys)})" if keys else None

@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from market_sim._support.kinds import Kind, keys_of, plain
+from market_sim._support.kinds import Kind, keys_of, plain, table_for
 from market_sim._support.params import list_of
 from market_sim.errors import InputError, quoted, suggestion, under
 
@@ -73,7 +73,7 @@ def _as_table(thing: Any) -> Mapping[str, Any]:
     if thing is None or isinstance(thing, Mapping):
         return thing or {}
     if isinstance(thing, Kind):
-        return thing._table()
+        return table_for(thing)
     if isinstance(thing, str | type):
         return {"kind": thing}
     if attrs.has(type(thing)):

@@ -93,8 +93,12 @@ class Arrivals(Kind, abc.ABC):
     replaces_buyers: ClassVar[bool] = True
 
     @abc.abstractmethod
-    def _clock(self, buyers: int | None) -> Clock:
-        """The clock, given `market.buyers`; or raise InputError."""
+    def _clock(self, buyers: int | None) -> Clock: ...
+
+
+def clock_of(arrivals: Arrivals, buyers: int | None) -> Clock:
+    """The clock of these arrivals, given `market.buyers`; or raise InputError."""
+    return arrivals._clock(buyers)  # noqa: SLF001
 
 
 def sellers_forecast(buyers: int | None) -> int:
