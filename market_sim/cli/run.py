@@ -63,13 +63,15 @@ def run(
         loaded = options.scenario_from(arguments)
         from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
         from market_sim.experiments.runner import run_into
-        from market_sim.experiments.workers.executor import Crew
+        from market_sim.experiments.workers.executor import Executor
 
         subject = (scenario or values or Path()).stem
         folder = RunFolder(out, resume=resume) if out else NewRunFolder(Path("logs"), subject)
         count = int(logs) if logs and re.fullmatch(r"-?[0-9]{1,18}", logs) else logs
         with _saying_how_to_resume(folder), options.naming_flags(arguments):
-            results = run_into(folder, loaded, engine, count, Crew(workers, scheduler), progress)
+            results = run_into(
+                folder, loaded, engine, count, Executor(workers, scheduler), progress
+            )
     if as_json:
         from market_sim.results.exponent import regret_exponents
 

@@ -9,10 +9,10 @@ import attrs
 from market_sim._support.params import one_of
 from market_sim.engines.play import ENGINES
 from market_sim.errors import InputError, under
+from market_sim.experiments.cell_runner import CellRecord, CellRunner
 from market_sim.experiments.logs import log_names
 from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
-from market_sim.experiments.trials import Outline, Trial
 from market_sim.scenario.scenario import Scenario, cells_of
 
 MAX_ROWS = 100_000
@@ -36,23 +36,25 @@ class Experiment:
         self.cells = cells_of(scenario)
         self.code = UsersCode(self.cells)
         self.code.reload_edited()
-        self.outlines: list[Outline] = []
+        self.records: list[CellRecord] = []
         self.tasks: list[list[Task]] = []
-        self.trial = functools.lru_cache(maxsize=1)(self._trial)  # a plan may take 240 MB
+        self.runner = functools.lru_cache(maxsize=1)(self._runner)  # a plan may take 240 MB
         demands: dict[int, Mapping[str, Any]] = {}
         for place, cell in enumerate(self.cells):
-            trial = self.trial(place)
-            trial.say_warnings()
-            outline = trial.outline()
-            shared = demands.setdefault(id(cell.setting.demand), outline.setting["demand"])
-            self.outlines.append(
-                attrs.evolve(outline, setting={**outline.setting, "demand": shared})
+            runner = self.runner(place)
+            runner.say_warnings()
+            record = runner.record()
+            shared = demands.setdefault(id(cell.setting.demand), record.setting["demand"])
+            self.records.append(attrs.evolve(record, setting={**record.setting, "demand": shared}))
+            self.tasks.append(
+                list(cut(runner, place, len(self.cells), scenario.replications, logs))
             )
-            self.tasks.append(list(cut(trial, place, len(self.cells), scenario.replications, logs)))
             on_cell()
 
-    def _trial(self, cell: int) -> Trial:
-        return Trial(self.cells[cell], self.scenario.seed, self.scenario.replications, self.engine)
+    def _runner(self, cell: int) -> CellRunner:
+        return CellRunner(
+            self.cells[cell], self.scenario.seed, self.scenario.replications, self.engine
+        )
 
     def log_names(self, cell: int, replications: range) -> list[list[str]]:
         """For each of these replications that is logged, a file name per strategy."""
@@ -65,10 +67,10 @@ def _check_size(scenario: Scenario) -> None:
     cells, replications = cells_of(scenario), scenario.replications
     rows = sum(len(cell.strategies) for cell in cells)
     buyers = sum(len(cell.strategies) * cell.setting.info.buyers for cell in cells)
-    for size, limit, what, mend in (
+    for size, limit, what, advice in (
         (rows, MAX_ROWS, "cells times strategies", "split the sweep"),
         (rows * replications, MAX_RUNS, "rows of results", "ask for fewer replications or cells"),
         (buyers * replications, MAX_OFFERS, "buyers in all", "ask for fewer replications"),
     ):
         if size > limit:
-            raise InputError(f"this run has {size:,} {what}, and the limit is {limit:,}; {mend}")
+            raise InputError(f"this run has {size:,} {what}, and the limit is {limit:,}; {advice}")

@@ -21,8 +21,8 @@ def log_count(scenario: Scenario, asked: object) -> int:
     buyers = sum(cell.setting.info.buyers * len(cell.strategies) for cell in cells)
     if asked is None:
         if not scenario.sweep and buyers > DEFAULT_LOGGED_BUYERS:
-            mend = "; --logs 1 asks for them" if buyers <= MAX_LOGGED_BUYERS else ""
-            warn(f"no event logs are written: they would take up to {_size(buyers)}{mend}")
+            advice = "; --logs 1 asks for them" if buyers <= MAX_LOGGED_BUYERS else ""
+            warn(f"no event logs are written: they would take up to {_size(buyers)}{advice}")
             return 0
         return int(not scenario.sweep)
     with under("logs"):

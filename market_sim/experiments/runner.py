@@ -14,9 +14,9 @@ from market_sim.experiments.folder.run_folder import RunFolder
 from market_sim.experiments.folder.stored import load_results, write_results
 from market_sim.experiments.interrupts import interruptible
 from market_sim.experiments.logs import log_count
-from market_sim.experiments.task_queue import Agenda
-from market_sim.experiments.workers.executor import Crew, Progress
-from market_sim.results.rows import Results
+from market_sim.experiments.task_queue import TaskQueue
+from market_sim.experiments.workers.executor import Executor, Progress
+from market_sim.results.rows import Results, details_of
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario, in_cell
 
@@ -49,8 +49,10 @@ def run(
         raise InputError(f"must be a function, not {quoted(progress)}", "progress")
     with under("out"):
         folder = None if out is None else RunFolder(Path(path(out)), resume=resume)
-    crew = Crew(workers, scheduler)
-    return run_into(folder, as_scenario(scenario), engine, logs, crew, progress or (lambda _: None))
+    executor = Executor(workers, scheduler)
+    return run_into(
+        folder, as_scenario(scenario), engine, logs, executor, progress or (lambda _: None)
+    )
 
 
 def run_into(
@@ -58,11 +60,11 @@ def run_into(
     scenario: Scenario,
     engine: str,
     logs: object,
-    crew: Crew,
+    executor: Executor,
     progress: Progress,
 ) -> Results:
     """`run`, for a caller who needs to know of the folder even if the run does not finish."""
-    with interruptible() as check_interrupt, contextlib.closing(crew):
+    with interruptible() as check_interrupt, contextlib.closing(executor):
         shown = 0.0
 
         def advance(share: float) -> None:
@@ -75,11 +77,11 @@ def run_into(
             folder.check()
             count = log_count(scenario, folder.earlier_logs() if logs is None else logs)
         experiment = Experiment(scenario, engine, count, lambda: advance(0.0))
-        crew.prepare(experiment)
+        executor.prepare(experiment)
         if folder:
-            results = _run_stored(folder, experiment, crew, advance)
+            results = _run_stored(folder, experiment, executor, advance)
         else:
-            results = _run(Agenda(experiment, None), crew, advance)
+            results = _run(TaskQueue(experiment, None), executor, advance)
         advance(1.0)
         _warn_of_no_sales(results)
         return results
@@ -87,19 +89,19 @@ def run_into(
 
 def _warn_of_no_sales(results: Results) -> None:
     for row in results:
-        if row.share == 0 and row.sold == 0 and row._curves.offers_by_price.any():
+        if row.share == 0 and row.sold == 0 and details_of(row).curves.offers_by_price.any():
             cause = "a learner may never get down from a max_price far above the values"
             warn(f"{row.strategy} made offers and sold nothing; {cause}{in_cell(row.cell)}")
 
 
-def _run(agenda: Agenda, crew: Crew, progress: Progress) -> Results:
-    crew.work(agenda, progress)
-    agenda.experiment.trial.cache_clear()
-    return agenda.results()
+def _run(queue: TaskQueue, executor: Executor, progress: Progress) -> Results:
+    executor.work(queue, progress)
+    queue.experiment.runner.cache_clear()
+    return queue.results()
 
 
 def _run_stored(
-    folder: RunFolder, experiment: Experiment, crew: Crew, progress: Progress
+    folder: RunFolder, experiment: Experiment, executor: Executor, progress: Progress
 ) -> Results:
     manifest = describe(experiment)
     try:
@@ -107,7 +109,7 @@ def _run_stored(
             if folder.finished:
                 results = load_results(folder.path)
             else:
-                results = _run(Agenda(experiment, folder), crew, progress)
+                results = _run(TaskQueue(experiment, folder), executor, progress)
                 write_results(folder.path, results)
             folder.drop_parts()
             return results

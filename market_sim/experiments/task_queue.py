@@ -5,33 +5,33 @@ import itertools
 from collections.abc import Sequence
 
 from market_sim.errors import RunError, StrategyError
+from market_sim.experiments.cell_runner import CellBenchmarks, Samples, append_samples
 from market_sim.experiments.experiment import Experiment
-from market_sim.experiments.folder.parts import Part
+from market_sim.experiments.folder.parts import TaskResult
 from market_sim.experiments.folder.run_folder import RunFolder
 from market_sim.experiments.tasks import Task
-from market_sim.experiments.trials import Tally, Yardstick, append_tally
-from market_sim.experiments.work import Order
+from market_sim.experiments.work import Request
 from market_sim.results.rows import Result, Results
 
 
 class _OpenCell:
-    """Joins a cell's tallies in the order of their replications, in whatever order they come."""
+    """Joins a cell's samples in the order of their replications, in whatever order they come."""
 
     def __init__(self) -> None:
-        self.yardstick: Yardstick | None = None
-        self.joined: list[Tally] = []
+        self.cell_benchmarks: CellBenchmarks | None = None
+        self.joined: list[Samples] = []
         self.reached = 0
-        self._early: dict[int, Tally] = {}
+        self._early: dict[int, Samples] = {}
 
-    def add(self, task: Task, part: Part) -> None:
-        self.yardstick = self.yardstick or part.yardstick
-        self._early[task.replications.start] = part.tally
-        while tally := self._early.pop(self.reached, None):
-            append_tally(self.joined, tally)
-            self.reached += tally.revenues.shape[1]
+    def add(self, task: Task, part: TaskResult) -> None:
+        self.cell_benchmarks = self.cell_benchmarks or part.cell_benchmarks
+        self._early[task.replications.start] = part.samples
+        while samples := self._early.pop(self.reached, None):
+            append_samples(self.joined, samples)
+            self.reached += samples.revenues.shape[1]
 
 
-class Agenda:
+class TaskQueue:
     """An experiment's tasks, less those that `folder` holds from an earlier run."""
 
     def __init__(self, experiment: Experiment, folder: RunFolder | None) -> None:
@@ -56,10 +56,10 @@ class Agenda:
         While a cell's first task computes its benchmarks, other workers get other cells. They
         compute those benchmarks again only if they would otherwise be idle.
         """
-        self._opened = [queue for queue in self._opened if queue]
-        for queue in self._opened:
-            if self._open[queue[0].cell].yardstick:
-                return queue.popleft()
+        self._opened = [tasks for tasks in self._opened if tasks]
+        for tasks in self._opened:
+            if self._open[tasks[0].cell].cell_benchmarks:
+                return tasks.popleft()
         if self._unopened:
             self._opened.append(self._unopened.popleft())
             return self._opened[-1].popleft()
@@ -71,11 +71,11 @@ class Agenda:
         to_do = ([t for t in tasks if t not in self._finished] for tasks in self.experiment.tasks)
         self._unopened = collections.deque(collections.deque(tasks) for tasks in to_do if tasks)
 
-    def order(self, task: Task, shares_disk: bool = True) -> Order:
+    def request(self, task: Task, shares_disk: bool = True) -> Request:
         """What whoever does the task must know, besides its cell."""
         folder = self.folder.logs.absolute() if self.folder and shares_disk else None
-        yardstick = self._open[task.cell].yardstick
-        return Order(task.replications, yardstick, self.log_names(task), folder)
+        cell_benchmarks = self._open[task.cell].cell_benchmarks
+        return Request(task.replications, cell_benchmarks, self.log_names(task), folder)
 
     def with_logs(self, error: Exception, task: Task) -> Exception:
         """The error of a task, made to say where the task's logs are, if it has any."""
@@ -87,13 +87,13 @@ class Agenda:
         """For each of the task's replications that is logged, a file name per strategy."""
         return self.experiment.log_names(task.cell, task.replications)
 
-    def finish(self, task: Task, part: Part) -> None:
+    def finish(self, task: Task, part: TaskResult) -> None:
         """Save a task's result, and count it."""
         if self.folder:
             self.folder.save(task, part)
         self._add(task, part)
 
-    def _add(self, task: Task, part: Part) -> None:
+    def _add(self, task: Task, part: TaskResult) -> None:
         self.seconds_left -= task.seconds
         self.tasks_left -= 1
         self._finished.add(task)
@@ -101,16 +101,20 @@ class Agenda:
         cell.add(task, part)
         if cell.reached == self.experiment.scenario.replications:
             del self._open[task.cell]
-            assert cell.yardstick is not None
-            self._rows[task.cell] = self._rows_of(task.cell, cell.joined, cell.yardstick)
+            assert cell.cell_benchmarks is not None
+            self._rows[task.cell] = self._rows_of(task.cell, cell.joined, cell.cell_benchmarks)
 
-    def _rows_of(self, cell: int, parts: Sequence[Tally], yardstick: Yardstick) -> list[Result]:
-        tally, logs = Tally.joined(parts), []
+    def _rows_of(
+        self, cell: int, parts: Sequence[Samples], cell_benchmarks: CellBenchmarks
+    ) -> list[Result]:
+        samples, logs = Samples.joined(parts), []
         if self.folder:
             names = self.experiment.log_names(cell, range(self.experiment.logs))
             logs = [[self.folder.logs / name for name in own] for own in zip(*names, strict=True)]
-        outline = self.experiment.outlines[cell]
-        return outline.rows(tally, yardstick.completed(tally), yardstick.portrait, logs)
+        record = self.experiment.records[cell]
+        return record.rows(
+            samples, cell_benchmarks.completed(samples), cell_benchmarks.demand_summary, logs
+        )
 
     def share_done(self, under_way: float = 0.0) -> float:
         """From 0 to 1, counting `under_way` estimated seconds of unfinished tasks as done."""

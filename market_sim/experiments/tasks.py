@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from market_sim.experiments.trials import Trial
+from market_sim.experiments.cell_runner import CellRunner
 
 TASK_SECONDS = 0.25
 """The size aimed at: long enough to hide a task's overhead, short enough to lose in a crash."""
@@ -30,21 +30,21 @@ class Task:
     """Its estimated cost."""
 
     @property
-    def order(self) -> tuple[int, int]:
+    def position(self) -> tuple[int, int]:
         """Sorts tasks as a single process would do them."""
         return self.cell, self.replications.start
 
 
-def cut(trial: Trial, cell: int, cells: int, replications: int, logs: int) -> Iterator[Task]:
+def cut(runner: CellRunner, cell: int, cells: int, replications: int, logs: int) -> Iterator[Task]:
     """The tasks of cell number `cell` of `cells`. The first `logs` replications are logged."""
-    buyers, engines = trial.setting.info.buyers, [player.engine for player in trial.players]
+    buyers, engines = runner.setting.info.buyers, [player.engine for player in runner.players]
     simpy = "simpy" in engines
     playing = buyers * sum(_PER_BUYER[engine] for engine in engines)
     most = min(MAX_TASKS_PER_CELL, MAX_TASKS // cells)
     least = math.ceil(MIN_SIMPY_TASKS / cells) if simpy else 1
     for span, batch, logging in (
         (range(logs), 1, buyers * _PER_LOGGED_BUYER),
-        (range(logs, replications), 1 if simpy else trial.setting.batch_size, 0),
+        (range(logs, replications), 1 if simpy else runner.setting.batch_size, 0),
     ):
         each = playing + len(engines) * (logging + _PER_BATCH / batch)
         size = max(min(TASK_SECONDS / each, replications / least), len(span) / most)

@@ -14,16 +14,16 @@ import attrs
 from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block
 from market_sim.errors import MarketError, RunError
-from market_sim.experiments.folder.parts import Part
-from market_sim.experiments.trials import Trial, Yardstick, spelled
+from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner, replications_in_words
+from market_sim.experiments.folder.parts import TaskResult
 
 
 @attrs.frozen(eq=False)
-class Order:
+class Request:
     """What to play of a cell."""
 
     replications: range
-    yardstick: Yardstick | None
+    cell_benchmarks: CellBenchmarks | None
     """None if nobody has computed it yet."""
     log_names: Sequence[Sequence[str]]
     """For each logged replication, a file name per strategy."""
@@ -32,19 +32,21 @@ class Order:
 
 
 def perform(
-    trial: Trial, order: Order, on_block: Callable[[Block], None] = lambda block: None
-) -> Part:
-    """Play an order. Its logs replace those of any attempt that did not finish."""
+    runner: CellRunner, request: Request, on_block: Callable[[Block], None] = lambda block: None
+) -> TaskResult:
+    """Play a request. Its logs replace those of any attempt that did not finish."""
     paths = {}
-    if order.log_folder and order.log_names:
-        order.log_folder.mkdir(exist_ok=True)
-        for replication, names in zip(order.replications, order.log_names, strict=True):
-            paths[replication] = [order.log_folder / name for name in names]
+    if request.log_folder and request.log_names:
+        request.log_folder.mkdir(exist_ok=True)
+        for replication, names in zip(request.replications, request.log_names, strict=True):
+            paths[replication] = [request.log_folder / name for name in names]
             for path in paths[replication]:
                 path.unlink(missing_ok=True)
-    if order.yardstick:
-        trial.yardstick = order.yardstick
-    return Part(trial.play(order.replications, paths.get, on_block), trial.yardstick)
+    if request.cell_benchmarks:
+        runner.cell_benchmarks = request.cell_benchmarks
+    return TaskResult(
+        runner.play(request.replications, paths.get, on_block), runner.cell_benchmarks
+    )
 
 
 class WorkerTraceback(Exception):
@@ -59,7 +61,7 @@ class NotLoaded(Exception):
 class Reply:
     """A worker's answer: a part, or else an error with its traceback as text."""
 
-    part: Part | None = None
+    part: TaskResult | None = None
     error: Exception | None = None
     traceback: str = ""
     logs: dict[str, list[bytes]] = attrs.field(factory=dict)
@@ -69,38 +71,38 @@ class Reply:
 _BUSY = threading.Lock()
 """Threads would gain nothing, as the engines hold the interpreter, and users' code may not be
 safe in them."""
-_last_trial: dict[bytes, Trial] = {}
+_last_runner: dict[bytes, CellRunner] = {}
 
 
-def serve(packed_cell: bytes, packed_order: bytes) -> bytes:
+def serve(packed_cell: bytes, packed_request: bytes) -> bytes:
     """A worker's whole job. The reply is pickled, and holds no object of a user's."""
-    order: Order = pickle.loads(packed_order)
+    request: Request = pickle.loads(packed_request)
     with _BUSY, ExitStack() as stack:
-        if order.log_folder or not order.log_names:
-            return pickle.dumps(_attempt(packed_cell, order))
+        if request.log_folder or not request.log_names:
+            return pickle.dumps(_attempt(packed_cell, request))
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="market-sim-")))
-        reply = _attempt(packed_cell, attrs.evolve(order, log_folder=scratch))
+        reply = _attempt(packed_cell, attrs.evolve(request, log_folder=scratch))
         reply.logs.update((path.name, _compressed(path)) for path in scratch.iterdir())
         return pickle.dumps(reply)
 
 
-def _attempt(packed_cell: bytes, order: Order) -> Reply:
-    from market_sim.experiments.workers.shipping import unpack
+def _attempt(packed_cell: bytes, request: Request) -> Reply:
+    from market_sim.experiments.workers.packing import unpack
 
-    if packed_cell not in _last_trial:
-        _last_trial.clear()
+    if packed_cell not in _last_runner:
+        _last_runner.clear()
         try:
-            _last_trial[packed_cell] = unpack(packed_cell)
+            _last_runner[packed_cell] = unpack(packed_cell)
         except Exception as error:
             cause = error if isinstance(error, MarketError) else describe_failure(error)
             return Reply(error=NotLoaded(str(cause)), traceback=traceback.format_exc())
-    trial = _last_trial[packed_cell]
+    runner = _last_runner[packed_cell]
     try:
-        return Reply(perform(trial, order))
+        return Reply(perform(runner, request))
     except MarketError as error:
         return Reply(error=error, traceback=traceback.format_exc())
     except BaseException as error:  # no signal reaches a task, so even SystemExit is a failure
-        where = f"{spelled(order.replications)}{trial.cell.where}"
+        where = f"{replications_in_words(request.replications)}{runner.cell.where}"
         failed = RunError(f"a worker failed in {where}: {describe_failure(error)}")
         return Reply(error=failed, traceback=traceback.format_exc())
 
@@ -111,7 +113,7 @@ def _compressed(path: Path) -> list[bytes]:
 
 
 def store_logs(reply: Reply, names: Sequence[Sequence[str]], folder: Path) -> None:
-    """Write the logs that came with a reply, of those `names` that were ordered."""
+    """Write the logs that came with a reply, of those `names` that were requested."""
     for name in (name for row in names for name in row if name in reply.logs):
         folder.mkdir(exist_ok=True)
         with (folder / name).open("wb") as file:

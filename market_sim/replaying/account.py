@@ -8,7 +8,7 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints
 from market_sim.demand.setting import checkpoint_cuts, checkpoints
 from market_sim.events.spool import CANCELLATION, EVENTS, SALE, Spool, Tables
-from market_sim.replaying.audit.auditor import Audited
+from market_sim.replaying.audit.log_audit import Audited
 from market_sim.replaying.logged_setting import LoggedSetting
 
 MAX_PRICE_ROWS = 1000
@@ -79,7 +79,7 @@ def price_table(tables: Tables) -> Columns:
 
 
 @attrs.frozen
-class Takings:
+class SeasonTotals:
     """Sums over the whole season."""
 
     welfare: float
@@ -90,7 +90,7 @@ class Takings:
     """How often each event of a market feature happened."""
 
     @classmethod
-    def of(cls, tables: Tables) -> "Takings":
+    def of(cls, tables: Tables) -> "SeasonTotals":
         """Read the tables once."""
         welfare, fees, counts = 0.0, 0.0, np.zeros(len(EVENTS), dtype=np.int64)
         for rows in tables.ledger:

@@ -13,11 +13,11 @@ from market_sim.engines.outcome import OFFERS, REVENUE, Outcome
 from market_sim.engines.play import LogFiles, play
 from market_sim.errors import InputError, under, warn
 from market_sim.events.header import Header
-from market_sim.experiments.trials import Tally, Trial
+from market_sim.experiments.cell_runner import CellRunner, Samples
 from market_sim.replaying.account import Columns
-from market_sim.replaying.audit.auditor import Audited
+from market_sim.replaying.audit.log_audit import Audited
 from market_sim.replaying.logged_setting import LoggedSetting, rebuilt
-from market_sim.replaying.regret import Yardsticks
+from market_sim.replaying.regret import LogBenchmarks
 from market_sim.results.curves import Curves
 from market_sim.results.rows import Results
 from market_sim.scenario.scenario import MAX_STRATEGIES, Cell, distinctly_named
@@ -52,39 +52,43 @@ class Counterfactuals:
 
     log: Audited
     setting: LoggedSetting
-    yardsticks: Yardsticks
+    log_benchmarks: LogBenchmarks
     timeline: Columns
-    portrait: Mapping[str, Any]
+    demand_summary: Mapping[str, Any]
 
     def play(self, strategies: Sequence[Strategy], paths: Sequence[Path] = ()) -> Results:
         """With the logged seed and replication, so that every chance falls as it did. With `paths`,
         each strategy's events are logged."""
-        header, setting, benchmarks = self.log.header, self.setting, self.yardsticks.benchmarks
-        trial, replication = self._trial(strategies), header.replication
+        header, setting, benchmarks = self.log.header, self.setting, self.log_benchmarks.benchmarks
+        runner, replication = self._runner(strategies), header.replication
         logs = LogFiles(paths, {"benchmarks": benchmarks.to_dict()}) if paths else None
         rows = range(replication, replication + 1)
-        outcomes = play(setting, trial.players, header.seed, rows, logs)
-        for player, outcome in zip(trial.players, outcomes, strict=True):
+        outcomes = play(setting, runner.players, header.seed, rows, logs)
+        for player, outcome in zip(runner.players, outcomes, strict=True):
             if player.record == header.strategy and self.log.complete:
                 self._compare(outcome)
         if not self.log.complete:
             benchmarks = Benchmarks(
                 notes=("The log is cut off: these are only its buyers so far.",)
             )
-        yardstick = self.yardsticks.curves[benchmarks.regret_against][np.newaxis]
+        curves = self.log_benchmarks.curves[benchmarks.regret_against][np.newaxis]
         hindsights = None if benchmarks.hindsight is None else np.array([benchmarks.hindsight])
-        tally = Tally.of(outcomes, setting, hindsights, yardstick)
-        found = trial.outline().rows(tally, benchmarks, self.portrait, [[path] for path in paths])
+        samples = Samples.of(outcomes, setting, hindsights, curves)
+        found = runner.record().rows(
+            samples, benchmarks, self.demand_summary, [[path] for path in paths]
+        )
         return Results([found], header.seed)
 
-    def _trial(self, strategies: Sequence[Strategy]) -> Trial:
+    def _runner(self, strategies: Sequence[Strategy]) -> CellRunner:
         for strategy in strategies:
             if strategy.oracle and not self.setting.values.laws:
                 problem = "must be told the demand, which cannot be rebuilt from this log"
                 raise InputError(f"{strategy.label} {problem}; try a strategy that learns it")
-        trial = Trial(Cell({}, self.setting, tuple(strategies)), self.log.header.seed, 1, "auto")
-        trial.say_warnings()
-        return trial
+        runner = CellRunner(
+            Cell({}, self.setting, tuple(strategies)), self.log.header.seed, 1, "auto"
+        )
+        runner.say_warnings()
+        return runner
 
     def _compare(self, outcome: Outcome) -> None:
         """Say so if the logged strategy, played again, does not do what the log says it did."""

@@ -11,7 +11,7 @@ import numpy as np
 
 from market_sim.errors import InputError
 from market_sim.events.spool import EVENTS, Tables
-from market_sim.replaying.result import Replay
+from market_sim.replaying.result import Replay, replay_details
 from market_sim.tables.writing import TableWriter, table_writer
 
 _TABLES: dict[str, dict[str, type]] = {
@@ -109,7 +109,7 @@ def _chunks(replay: Replay, tables: Tables) -> Iterator[tuple[str, Mapping[str, 
         "regret_against": replay.benchmarks.regret_against,
     }
     yield from [("summary", summary), ("timeline", replay.timeline), ("prices", replay.prices)]
-    for key, parts in replay._parts.items():
+    for key, parts in replay_details(replay).parts.items():
         yield "regret", {"benchmark": key, "part": list(parts), "amount": list(parts.values())}
     first, names = 0, np.array(EVENTS, dtype=object)
     for block in tables.buyers:

@@ -16,7 +16,7 @@ from market_sim.demand.values import Demand, IndependentValues, Values
 from market_sim.errors import AuditError, InputError, MarketWarning
 from market_sim.events.header import UNRECORDED
 from market_sim.market import Market
-from market_sim.replaying.audit.auditor import Audited
+from market_sim.replaying.audit.log_audit import Audited
 
 _NOT_KEYS = ("name", "sha256", "rows")
 _PLACE_KEYS = ("weight", "until")
@@ -27,20 +27,20 @@ def rebuilt(record: dict[str, Any], catalogue: Catalogue[K]) -> K | None:
     """The built-in kind that a record describes. None if building it would run a user's code or
     open a file, at any depth, or if the record does not say enough."""
     try:
-        return catalogue.build(_inert(record))
+        return catalogue.build(_safe_to_build(record))
     except (InputError, RecursionError):
         return None
 
 
-def _inert(thing: Any) -> Any:
+def _safe_to_build(thing: Any) -> Any:
     if isinstance(thing, list):
-        return [_inert(item) for item in thing]
+        return [_safe_to_build(item) for item in thing]
     if isinstance(thing, dict) and isinstance(thing.get("equivalent"), dict):
-        return _inert(
+        return _safe_to_build(
             {key: thing[key] for key in _PLACE_KEYS if key in thing} | thing["equivalent"]
         )
     if isinstance(thing, dict) and thing.get("file") is None:
-        return {key: _inert(value) for key, value in thing.items() if key not in _NOT_KEYS}
+        return {key: _safe_to_build(value) for key, value in thing.items() if key not in _NOT_KEYS}
     if isinstance(thing, dict) or (isinstance(thing, str) and ":" in thing):
         raise InputError("names a file or a user's class")
     return thing

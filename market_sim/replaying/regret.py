@@ -12,7 +12,7 @@ from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price
 from market_sim.demand.setting import checkpoints
 from market_sim.errors import warn
 from market_sim.replaying.account import gaps_from, sales_at
-from market_sim.replaying.audit.auditor import Audited
+from market_sim.replaying.audit.log_audit import Audited
 from market_sim.replaying.logged_setting import LoggedSetting
 
 PARTS = (
@@ -28,7 +28,7 @@ _DYNAMIC = ("online", "offline", "fluid")
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Yardsticks:
+class LogBenchmarks:
     """The benchmarks of one log."""
 
     benchmarks: Benchmarks
@@ -38,7 +38,7 @@ class Yardsticks:
     """What each of those two has earned by each checkpoint. NaN where that is not known."""
 
     @classmethod
-    def of(cls, log: Audited, setting: LoggedSetting, exact: Benchmarks) -> "Yardsticks":
+    def of(cls, log: Audited, setting: LoggedSetting, exact: Benchmarks) -> "LogBenchmarks":
         """Add hindsight, which needs the whole season, to the `exact` benchmarks."""
         unknown = np.full(len(checkpoints(setting.info)), np.nan)
         prices, curves = {}, {"fixed_price": unknown, "hindsight": unknown}
@@ -80,7 +80,7 @@ def exact_benchmarks(log: Audited, setting: LoggedSetting) -> Benchmarks:
 
 
 def regret_parts(
-    log: Audited, setting: LoggedSetting, yardsticks: Yardsticks, fees: float
+    log: Audited, setting: LoggedSetting, log_benchmarks: LogBenchmarks, fees: float
 ) -> dict[str, dict[str, float]]:
     """For each benchmark, the `PARTS` whose sum is the benchmark less revenue.
 
@@ -91,8 +91,8 @@ def regret_parts(
     The first two terms are each split by sign. The last is luck, and is 0 for hindsight. A
     benchmark that is not held to one price has the parts of `fixed_price`, and its lead over it.
     """
-    values, found = yardsticks.benchmarks.to_dict(), {}
-    for key, price in yardsticks.prices.items():
+    values, found = log_benchmarks.benchmarks.to_dict(), {}
+    for key, price in log_benchmarks.prices.items():
         short, above = gaps_from(price, log.tables.ledger)
         items = float(sales_at(price, setting)[-1])
         unsold, luck = price * (items - log.sold), (values[key] or 0.0) - price * items

@@ -11,17 +11,17 @@ import orjson
 
 from market_sim._support.params import path as as_path
 from market_sim.benchmarks.summary import Benchmarks
-from market_sim.demand.portrait import portrait
+from market_sim.demand.summary import demand_summary
 from market_sim.errors import AuditError, InputError, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
-from market_sim.replaying.account import Columns, Takings, price_table, timeline
-from market_sim.replaying.audit.auditor import Audited, audit
+from market_sim.replaying.account import Columns, SeasonTotals, price_table, timeline
+from market_sim.replaying.audit.log_audit import Audited, audit
 from market_sim.replaying.counterfactuals import Counterfactuals, chosen_strategies
 from market_sim.replaying.export import Export, exporting
 from market_sim.replaying.logged_setting import LoggedSetting
-from market_sim.replaying.regret import Yardsticks, exact_benchmarks, regret_parts
-from market_sim.replaying.result import Replay
+from market_sim.replaying.regret import LogBenchmarks, exact_benchmarks, regret_parts
+from market_sim.replaying.result import Replay, ReplayDetails
 from market_sim.results.rows import Results
 from market_sim.strategies.protocol import Strategy
 
@@ -84,7 +84,7 @@ def _within(advance: Callable[[float], None], done: int, count: int) -> Callable
 
 
 class _Replayer:
-    """Replays one log after another. Logs of one market share its benchmarks and its record."""
+    """Replays one log after another. Logs of one market share what is computed of it."""
 
     def __init__(self, strategies: Sequence[object], export: Export | None) -> None:
         self._strategies, self._export = strategies, export
@@ -105,21 +105,20 @@ class _Replayer:
     def _market(self, log: Audited, setting: LoggedSetting) -> tuple[Benchmarks, dict[str, Any]]:
         key = orjson.dumps([setting.record(), log.header.benchmarks])
         if key not in self._markets:
-            record = {**setting.record(), "portrait": portrait(setting)}
-            self._markets[key] = exact_benchmarks(log, setting), record
+            self._markets[key] = exact_benchmarks(log, setting), demand_summary(setting)
         return self._markets[key]
 
     def _analyse(self, log: Audited, strategies: Sequence[Strategy]) -> Replay:
         setting, header, tables = LoggedSetting(log), log.header, log.tables
-        exact, record = self._market(log, setting)
+        exact, summary = self._market(log, setting)
         if not log.complete:
             note = "The log is incomplete: figures are those so far, and there is no regret."
             exact = attrs.evolve(exact, notes=(note, *exact.notes))
-        yardsticks, takings = Yardsticks.of(log, setting, exact), Takings.of(tables)
-        columns, results = _timeline(log, setting, yardsticks), Results([], header.seed)
+        log_benchmarks, totals = LogBenchmarks.of(log, setting, exact), SeasonTotals.of(tables)
+        columns, results = _timeline(log, setting, log_benchmarks), Results([], header.seed)
         if strategies:
             paths = self._export.log_paths(len(strategies)) if self._export and log.complete else []
-            again = Counterfactuals(log, setting, yardsticks, columns, record["portrait"])
+            again = Counterfactuals(log, setting, log_benchmarks, columns, summary)
             results = again.play(strategies, paths)
         return Replay(
             log=log.path,
@@ -133,25 +132,30 @@ class _Replayer:
             sold=log.sold,
             revenue=log.revenue,
             sold_out_at=log.sold_out_at,
-            welfare=takings.welfare,
-            benchmarks=yardsticks.benchmarks,
+            welfare=totals.welfare,
+            benchmarks=log_benchmarks.benchmarks,
             timeline=columns,
             prices=price_table(tables),
             results=results,
-            parts=regret_parts(log, setting, yardsticks, takings.fees) if log.complete else {},
-            single_prices=yardsticks.prices,
-            feature_events=takings.events,
-            setting=record,
-            lines=log.lines,
-            time=log.time,
-            inventory=log.inventory,
+            details=ReplayDetails(
+                parts=regret_parts(log, setting, log_benchmarks, totals.fees)
+                if log.complete
+                else {},
+                single_prices=log_benchmarks.prices,
+                feature_events=totals.events,
+                setting=setting.record(),
+                demand_summary=summary,
+                lines=log.lines,
+                time=log.time,
+                inventory=log.inventory,
+            ),
         )
 
 
-def _timeline(log: Audited, setting: LoggedSetting, yardsticks: Yardsticks) -> Columns:
+def _timeline(log: Audited, setting: LoggedSetting, log_benchmarks: LogBenchmarks) -> Columns:
     """With the regret so far. A cut-off log has only the checkpoints that it passed."""
     columns = timeline(log, setting)
-    for key, curve in yardsticks.curves.items():
+    for key, curve in log_benchmarks.curves.items():
         columns[f"regret_{key}"] = curve - columns["revenue"]
     passed = None if log.complete else int((columns["time"][:-1] <= log.time).sum())
     return {name: column[:passed] for name, column in columns.items()}

@@ -16,6 +16,24 @@ from market_sim.results.statistics import estimate
 
 
 @attrs.frozen(kw_only=True, eq=False)
+class ReplayDetails:
+    """What the reports and the export need of a replay, beyond its public figures."""
+
+    parts: Mapping[str, Mapping[str, float]]
+    """`regret_parts` for every benchmark."""
+    single_prices: Mapping[str, float]
+    """The price that `fixed_price` posts, and the one that `hindsight` posts."""
+    feature_events: Mapping[str, int]
+    setting: Mapping[str, Any]
+    demand_summary: Mapping[str, Any]
+    lines: int
+    time: float
+    """The time of the last event."""
+    inventory: int
+    """The items on sale after it."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
 class Replay:
     """One logged season, audited. If the log is not `complete`, the figures are those so far, and
     there is no regret."""
@@ -45,18 +63,7 @@ class Replay:
     """By column, for up to 1,000 prices: price, highest, offers, accepted, sold and revenue."""
     results: Results = attrs.field(repr=False)
     """Other strategies on the same buyers. Empty if none were asked for."""
-    _parts: Mapping[str, Mapping[str, float]] = attrs.field(repr=False)
-    """`regret_parts` for every benchmark."""
-    _single_prices: Mapping[str, float] = attrs.field(repr=False)
-    """The price that `fixed_price` posts, and `hindsight`."""
-    _feature_events: Mapping[str, int] = attrs.field(repr=False)
-    _setting: Mapping[str, Any] = attrs.field(repr=False)
-    """As in `Result`."""
-    _lines: int = attrs.field(repr=False)
-    _time: float = attrs.field(repr=False)
-    """That of the last event."""
-    _inventory: int = attrs.field(repr=False)
-    """Items on sale after it."""
+    _details: ReplayDetails = attrs.field(repr=False)
 
     @property
     def surplus(self) -> float:
@@ -66,7 +73,7 @@ class Replay:
     @property
     def regrets(self) -> dict[str, float]:
         """Each benchmark less revenue."""
-        return {key: getattr(self.benchmarks, key) - self.revenue for key in self._parts}
+        return {key: getattr(self.benchmarks, key) - self.revenue for key in self._details.parts}
 
     @property
     def regret(self) -> float | None:
@@ -76,25 +83,31 @@ class Replay:
     @property
     def regret_parts(self) -> dict[str, float]:
         """Amounts that add up to `regret`. A gain is negative."""
-        return dict(self._parts.get(self.benchmarks.regret_against, {}))
+        return dict(self._details.parts.get(self.benchmarks.regret_against, {}))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return {**self._summary(), "prices": _rows(self.prices), "timeline": _rows(self.timeline)}
+        return {**_summary(self), "prices": _rows(self.prices), "timeline": _rows(self.timeline)}
 
-    def _summary(self) -> dict[str, Any]:
-        names = "complete strategy seed replication buyers offers sold revenue regret regrets"
-        more = "regret_parts sold_out_at surplus welfare"
-        return {
-            "log": str(self.log),
-            **{name: getattr(self, name) for name in f"{names} {more}".split()},
-            "regret_against": self.benchmarks.regret_against,
-            "benchmarks": self.benchmarks.to_dict(),
-            "notes": list(self.benchmarks.notes),
-            "parameters": dict(self.parameters),
-            "feature_events": dict(self._feature_events),
-            **({"results": self.results.to_dict()["results"]} if self.results else {}),
-        }
+
+def replay_details(replay: Replay) -> ReplayDetails:
+    """The part of a replay that is not public."""
+    return replay._details  # noqa: SLF001
+
+
+def _summary(replay: Replay) -> dict[str, Any]:
+    names = "complete strategy seed replication buyers offers sold revenue regret regrets"
+    more = "regret_parts sold_out_at surplus welfare"
+    return {
+        "log": str(replay.log),
+        **{name: getattr(replay, name) for name in f"{names} {more}".split()},
+        "regret_against": replay.benchmarks.regret_against,
+        "benchmarks": replay.benchmarks.to_dict(),
+        "notes": list(replay.benchmarks.notes),
+        "parameters": dict(replay.parameters),
+        "feature_events": dict(replay_details(replay).feature_events),
+        **({"results": replay.results.to_dict()["results"]} if replay.results else {}),
+    }
 
 
 def _rows(columns: Mapping[str, Floats | Ints]) -> list[dict[str, float | None]]:
@@ -109,7 +122,7 @@ def grouped(replays: Sequence[Replay]) -> list[list[list[Replay]]]:
     """By market, and within it by logged strategy. Only these can be averaged."""
     markets: dict[bytes, dict[bytes, list[Replay]]] = {}
     for replay in replays:
-        strategies = markets.setdefault(orjson.dumps(replay._setting), {})
+        strategies = markets.setdefault(orjson.dumps(replay_details(replay).setting), {})
         strategies.setdefault(orjson.dumps(replay.parameters), []).append(replay)
     return [list(strategies.values()) for strategies in markets.values()]
 
@@ -145,6 +158,6 @@ def folder_dict(replays: Sequence[Replay]) -> dict[str, Any]:
     ]
     return {
         "complete": all(replay.complete for replay in replays),
-        "logs": [replay._summary() for replay in replays],
+        "logs": [_summary(replay) for replay in replays],
         "means": means,
     }

@@ -9,7 +9,14 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim.report import wording
 from market_sim.report.wording import counted, money, percent
-from market_sim.results.rows import Result, Results, leader
+from market_sim.results.rows import (
+    Result,
+    Results,
+    details_of,
+    leader,
+    regret_benchmark,
+    rows_by_cell,
+)
 from market_sim.results.statistics import Estimate, estimate, margin
 from market_sim.scenario.sweep import cell_title
 
@@ -45,7 +52,7 @@ def standings(results: Results) -> list[Standing]:
     """Each strategy's standing, by falling mean share, with the oracles last."""
     rows: dict[str, list[Result]] = {}
     wins: dict[str, int] = {}
-    for cell in results._cells:
+    for cell in rows_by_cell(results):
         best = leader(cell)
         for row in cell:
             rows.setdefault(row.strategy, []).append(row)
@@ -58,10 +65,12 @@ def standings(results: Results) -> list[Standing]:
 
 
 def _standing(rows: Sequence[Result], wins: int) -> Standing:
-    scored = sorted((row for row in rows if row._benchmark), key=lambda row: row.share or 0)
+    scored = sorted((row for row in rows if row.share is not None), key=lambda row: row.share or 0)
     if not scored:
         return Standing(rows, None, wins)
-    total = sum((row.revenues / (row._benchmark or 1) for row in scored), np.zeros(1))
+    total = sum(
+        (row.revenues / (regret_benchmark(row.benchmarks) or 1) for row in scored), np.zeros(1)
+    )
     return Standing(scored, total / len(scored), wins)
 
 
@@ -70,7 +79,7 @@ def answer(results: Results) -> Answer:
     rows = list(results)
     if not any(row.sold or row.revenue for row in rows):
         return Answer("Nothing was sold", [_why_nothing(rows)])
-    if len(results._cells) == 1:
+    if len(rows_by_cell(results)) == 1:
         return _of_market(rows)
     if all(key.startswith("strategies") for key in rows[0].cell):
         return _of_market(_variants(results))
@@ -78,10 +87,10 @@ def answer(results: Results) -> Answer:
 
 
 def _why_nothing(rows: Sequence[Result]) -> str:
-    markets = [row._setting["market"] for row in rows]
+    markets = [details_of(row).setting["market"] for row in rows]
     if not any(market["inventory"] or "restocks" in market for market in markets):
         return "There were no items to sell."
-    if not any(row._curves.offers_by_price.any() for row in rows):
+    if not any(details_of(row).curves.offers_by_price.any() for row in rows):
         return "No offer was made: no buyer came, or no strategy posted a price."
     if any("holds" in market or "cancellations" in market for market in markets):
         return "No buyer paid for an item and kept it."
@@ -194,7 +203,7 @@ def _aside(rows: Sequence[Result]) -> str:
 
 def _of_sweep(results: Results) -> Answer:
     best, *others = standings(results)
-    first, cells = best.rows[0], len(results._cells)
+    first, cells = best.rows[0], len(rows_by_cell(results))
     if best.shares is None:
         return Answer(f"A sweep of {cells:,} cells", ["No cell has a benchmark above 0."])
     gains = {
@@ -232,9 +241,9 @@ def caveats(results: Results) -> list[str]:
     ]
     if results[0].replications == 1:
         found.append("One replication gives no intervals. Run more before you trust a ranking.")
-    for rows in results._cells:
+    for rows in rows_by_cell(results):
         where = " (In some cells, or in all.)" if rows[0].cell else ""
-        notes = list(_about_data(rows[0]._setting["demand"]))
+        notes = list(_about_data(details_of(rows[0]).setting["demand"]))
         notes += map(wording.sentence, rows[0].benchmarks.notes)
         found += [note + where for note in notes]
     return list(dict.fromkeys(found))[:20]

@@ -7,7 +7,7 @@ from typing import Any
 from market_sim._support.kinds import label_of
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.market import FEATURES
-from market_sim.results.rows import Result, leader
+from market_sim.results.rows import Result, leader, regret_benchmark
 from market_sim.results.statistics import Estimate
 
 
@@ -64,7 +64,7 @@ def _arrivals(arrivals: Mapping[str, Any]) -> str:
 
 def best_price(benchmarks: Benchmarks) -> float | None:
     """The best fixed price, unless it earns nothing: then any other is as good."""
-    return benchmarks.best_price if benchmarks.to_dict()[benchmarks.regret_against] else None
+    return benchmarks.best_price if regret_benchmark(benchmarks) else None
 
 
 def benchmark_name(key: str) -> str:

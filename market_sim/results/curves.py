@@ -24,11 +24,13 @@ class Curves:
     """The "price" series of the first replication alone. NaN where it made no offer."""
 
     @classmethod
-    def of(cls, outcome: Outcome, yardstick: Floats) -> "Curves":
-        """`yardstick` is the benchmark's revenue so far: a row per replication, or one for all."""
+    def of(cls, outcome: Outcome, benchmark_curves: Floats) -> "Curves":
+        """`benchmark_curves` has the benchmark's revenue so far, by replication or once for all."""
         checkpoints = outcome.totals.shape[1]
         moments, first = np.zeros((len(SERIES), checkpoints, 3)), np.empty(checkpoints)
-        compiled(_accumulate)(outcome.totals, np.ascontiguousarray(yardstick), moments, first)
+        compiled(_accumulate)(
+            outcome.totals, np.ascontiguousarray(benchmark_curves), moments, first
+        )
         return cls(moments, outcome.offers_by_price, first)
 
     def __add__(self, later: "Curves") -> "Curves":
@@ -45,10 +47,10 @@ class Curves:
         return count, np.where(count > 0, mean, np.nan), spread
 
 
-def _accumulate(totals: Floats, yardstick: Floats, moments: Floats, first: Floats) -> None:
+def _accumulate(totals: Floats, benchmark_curves: Floats, moments: Floats, first: Floats) -> None:
     for row in range(totals.shape[0]):
         offers = asked = 0.0
-        benchmark = yardstick[min(row, len(yardstick) - 1)]
+        benchmark = benchmark_curves[min(row, len(benchmark_curves) - 1)]
         for checkpoint in range(totals.shape[1]):
             now = totals[row, checkpoint]
             _include(moments[0, checkpoint], now[REVENUE])

@@ -12,7 +12,7 @@ from market_sim._support.arrays import Floats
 from market_sim._support.params import one_of
 from market_sim.errors import InputError, under
 from market_sim.results.power_law import fit_power_law
-from market_sim.results.rows import Result
+from market_sim.results.rows import Result, details_of
 from market_sim.results.statistics import estimate
 
 MIN_SIZES = 3
@@ -79,7 +79,7 @@ def regret_exponents(results: Iterable[Result], against: str | None = None) -> l
 
 def _size(row: Result) -> tuple[int, int]:
     """k, deliveries included, and n."""
-    return row._supply, row._setting["market"]["buyers"]
+    return details_of(row).supply, details_of(row).setting["market"]["buyers"]
 
 
 def _series(rows: Sequence[Result], key: str) -> Iterator[_Series]:
@@ -115,7 +115,9 @@ def _paths(shared: dict[str, Any], rows: list[Result]) -> list[_Series]:
 
 def _regrets(row: Result, against: str) -> Floats | None:
     """For each replication. None where that benchmark does not exist."""
-    benchmark = row._hindsights if against == "hindsight" else getattr(row.benchmarks, against)
+    benchmark = (
+        details_of(row).hindsights if against == "hindsight" else getattr(row.benchmarks, against)
+    )
     if benchmark is None:
         return None
     regrets = benchmark - row.revenues

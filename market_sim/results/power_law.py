@@ -39,13 +39,13 @@ def fit_power_law(sizes: Floats, samples: Floats) -> PowerLaw:
     if (replications := samples.shape[1]) < 2:
         return PowerLaw(slope, coefficient, None, False)
     effects = samples / means[:, np.newaxis]
-    reach = margin(replications) * (estimate(to_slope @ effects).se or 0.0)
+    half_width = margin(replications) * (estimate(to_slope @ effects).se or 0.0)
     to_residuals = np.eye(len(x)) - 1 / len(x) - np.outer(x, to_slope)
     residuals = to_residuals @ y
     if misfit := _beyond_noise(residuals, to_residuals @ effects):
         scatter = math.sqrt(residuals @ residuals / (len(x) - 2) / (x @ x))
-        reach = max(reach, margin(len(x) - 1) * scatter)
-    return PowerLaw(slope, coefficient, (slope - reach, slope + reach), misfit)
+        half_width = max(half_width, margin(len(x) - 1) * scatter)
+    return PowerLaw(slope, coefficient, (slope - half_width, slope + half_width), misfit)
 
 
 def _beyond_noise(residuals: Floats, effects: Floats) -> bool:

@@ -12,6 +12,29 @@ from market_sim.errors import InputError, quoted, suggestion
 from market_sim.results import display
 from market_sim.results.curves import Curves
 from market_sim.results.statistics import Estimate, estimate
+from market_sim.scenario.sweep import cell_title
+
+MAX_SHOWN_ROWS = 100
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Details:
+    """What the reports and the run folder need of a row, beyond its public figures."""
+
+    sales: Floats
+    """The items sold in each replication."""
+    hindsights: Floats | None
+    """What the best price in hindsight earned in each replication, if that was computed."""
+    curves: Curves
+    setting: Mapping[str, Any]
+    """What `Setting.record` gave."""
+    demand_summary: Mapping[str, Any]
+
+    @property
+    def supply(self) -> int:
+        """The market's items, deliveries included."""
+        market = self.setting["market"]
+        return int(market["inventory"] + sum(due["items"] for due in market.get("restocks", ())))
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -31,11 +54,7 @@ class Result:
     revenues: Floats = attrs.field(repr=False)
     """For each replication. Within a cell, replication i has the same buyers for all strategies."""
     logs: tuple[Path, ...] = attrs.field(default=(), repr=False)
-    _sales: Floats = attrs.field(repr=False)
-    _hindsights: Floats | None = attrs.field(repr=False)
-    _curves: Curves = attrs.field(repr=False)
-    _setting: Mapping[str, Any] = attrs.field(repr=False)
-    """What `Setting.record` gave."""
+    _details: Details = attrs.field(repr=False)
     revenue: float = attrs.field(init=False)
 
     @revenue.default
@@ -61,34 +80,27 @@ class Result:
     @property
     def sold(self) -> float:
         """Items sold."""
-        return float(self._sales.mean())
+        return float(self._details.sales.mean())
 
     @property
     def regret(self) -> float | None:
         """The benchmark that `benchmarks.regret_against` names, less revenue. May be negative."""
-        return None if self._benchmark is None else self._benchmark - self.revenue
+        benchmark = regret_benchmark(self.benchmarks)
+        return None if benchmark is None else benchmark - self.revenue
 
     @property
     def regret_se(self) -> float | None:
         """The standard error of `regret`."""
         if self.benchmarks.fixed_price is not None:
             return self.revenue_se
-        return None if self._hindsights is None else estimate(self._hindsights - self.revenues).se
+        hindsights = self._details.hindsights
+        return None if hindsights is None else estimate(hindsights - self.revenues).se
 
     @property
     def share(self) -> float | None:
         """Revenue over that same benchmark. None where the benchmark is 0."""
-        return self.revenue / self._benchmark if self._benchmark else None
-
-    @property
-    def _benchmark(self) -> float | None:
-        return self.benchmarks.to_dict()[self.benchmarks.regret_against]
-
-    @property
-    def _supply(self) -> int:
-        """The market's items, deliveries included."""
-        market = self._setting["market"]
-        return int(market["inventory"] + sum(due["items"] for due in market.get("restocks", ())))
+        benchmark = regret_benchmark(self.benchmarks)
+        return self.revenue / benchmark if benchmark else None
 
     def gain_over(self, other: "Result") -> Estimate:
         """This strategy's revenue less `other`'s, paired on the same buyers."""
@@ -127,15 +139,30 @@ class Results:
         return found[0]
 
     def __str__(self) -> str:
-        return display.as_text(list(self))
+        return display.as_text(*_table(list(self))) if self else "no results"
 
     def _repr_html_(self) -> str:
-        return display.as_html(list(self))
+        return display.as_html(*_table(list(self))) if self else "<p>no results</p>"
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. `pandas.json_normalize(...["results"])` makes a table of it."""
         rows = [_row(row, leader(rows)) for rows in self._cells for row in rows]
         return {"results": rows, "seed": self.seed, "folder": self.folder and str(self.folder)}
+
+
+def details_of(row: Result) -> Details:
+    """The part of a row that is not public."""
+    return row._details  # noqa: SLF001
+
+
+def rows_by_cell(results: Results) -> Sequence[Sequence[Result]]:
+    """For each cell, a row per strategy."""
+    return results._cells  # noqa: SLF001
+
+
+def regret_benchmark(benchmarks: Benchmarks) -> float | None:
+    """The revenue against which regret and share are measured."""
+    return benchmarks.to_dict()[benchmarks.regret_against]
 
 
 def leader(rows: Sequence[Result]) -> Result:
@@ -164,3 +191,25 @@ def _row(row: Result, best: Result) -> dict[str, Any]:
         "engine": row.engine,
         "logs": [str(path) for path in row.logs],
     }
+
+
+def _table(rows: Sequence[Result]) -> tuple[list[list[str]], str]:
+    """What `print` and a notebook show: the lines of a table with its header, and a caption."""
+    swept, shown, hidden = bool(rows[0].cell), rows[:MAX_SHOWN_ROWS], len(rows) - MAX_SHOWN_ROWS
+    money = "z,.2f" if max(row.revenue for row in shown) >= 100 else "z#.4g"
+    forms = {
+        "revenue": money,
+        "revenue_se": money,
+        "share": "z.1%",
+        "regret": money,
+        "sold": ",.1f",
+    }
+    table = [["cell"] * swept + ["strategy", *forms]]
+    for row in shown:
+        figures = [(getattr(row, key), form) for key, form in forms.items()]
+        words = [cell_title(row.cell)] * swept + [row.strategy + "*" * row.oracle]
+        table.append(words + ["n/a" if x is None else format(x, form) for x, form in figures])
+    against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
+    oracles = " * is an oracle." if any(row.oracle for row in rows) else ""
+    more = f" {hidden:,} more rows are not shown." if hidden > 0 else ""
+    return table, f"Share and regret are against {against}.{oracles}{more}"

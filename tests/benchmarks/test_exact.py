@@ -13,6 +13,7 @@ from market_sim.benchmarks.hindsight import Hindsight
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.benchmarks.summary import fixed_price_curve
 from market_sim.demand import Beta, Discrete, Drift, Phases, Poisson, Uniform, VaryingPoisson
+from market_sim.results.rows import details_of
 
 
 def benchmarks(market, demand="uniform", arrivals=None):
@@ -175,7 +176,9 @@ def test_oracles_earn_the_benchmarks(demand, arrivals):
     assert fixed.revenue == pytest.approx(fixed.benchmarks.fixed_price, abs=4 * fixed.revenue_se)
     assert online.revenue == pytest.approx(online.benchmarks.online, abs=4 * online.revenue_se)
     curve = fixed_price_curve(setting_of(market, demand, arrivals), fixed.benchmarks.best_price)
-    assert fixed._curves.series("revenue")[1] == pytest.approx(curve, abs=5 * fixed.revenue_se)
+    assert details_of(fixed).curves.series("revenue")[1] == pytest.approx(
+        curve, abs=5 * fixed.revenue_se
+    )
 
 
 def test_pacing_oracle_follows_the_regime_and_mixes_prices():

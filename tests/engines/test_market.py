@@ -10,6 +10,7 @@ from support import arrival_processes, demands, events_of, only, played
 
 import market_sim as ms
 from market_sim.demand import Discrete, Mixture, Normal, Uniform
+from market_sim.results.rows import details_of
 from market_sim.strategies import CappedUCB, Fixed
 
 scenarios = st.builds(
@@ -77,7 +78,9 @@ def test_the_engines_agree_across_blocks_and_batches():
         scenario = ms.Scenario(market, "uniform", ["capped-ucb"], replications=replications)
         slow, fast = (ms.run(scenario, engine=engine)[0] for engine in ("simpy", "compiled"))
         assert slow.revenues.tolist() == fast.revenues.tolist()
-        np.testing.assert_allclose(slow._curves.moments, fast._curves.moments, atol=1e-9)
+        np.testing.assert_allclose(
+            details_of(slow).curves.moments, details_of(fast).curves.moments, atol=1e-9
+        )
 
 
 def test_results_do_not_depend_on_the_other_strategies():
@@ -117,6 +120,6 @@ def test_a_season_in_which_nobody_comes():
 def test_regret_curve_ends_at_the_regret():
     for demand in (Uniform(), ms.demand.Autocorrelated(Uniform(), 0.9)):
         (row,) = ms.run(ms.Scenario({"buyers": 250, "inventory": 40}, demand, ["capped-ucb"]))
-        count, mean, spread = row._curves.series("regret")
+        count, mean, spread = details_of(row).curves.series("regret")
         assert mean[-1] == pytest.approx(row.regret)
         assert spread[-1] / math.sqrt(count[-1]) == pytest.approx(row.regret_se)

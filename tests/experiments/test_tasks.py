@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from market_sim import Scenario, StrategyError, run
+from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner
 from market_sim.experiments.experiment import Experiment
-from market_sim.experiments.task_queue import Agenda
-from market_sim.experiments.trials import Trial, Yardstick
+from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.work import perform
+from market_sim.results.rows import details_of
+from market_sim.scenario.scenario import cells_of
 
 HALF = {"kind": "fixed", "price": 0.5}
 
@@ -22,27 +24,29 @@ def sweep():
     return Scenario(market, "uniform", [HALF], replications=30, sweep=swept)
 
 
-def test_tasks_add_up_to_one_uncut_trial(sweep):
-    for cell, row in zip(sweep._cells, run(sweep, engine="simpy", workers=1), strict=True):
-        whole = Trial(cell, sweep.seed, 30, "compiled").play(range(30))
+def test_tasks_add_up_to_one_uncut_runner(sweep):
+    for cell, row in zip(cells_of(sweep), run(sweep, engine="simpy", workers=1), strict=True):
+        whole = CellRunner(cell, sweep.seed, 30, "compiled").play(range(30))
         assert np.array_equal(row.revenues, whole.revenues[0])
-        assert row._curves.moments == pytest.approx(whole.curves[0].moments)
+        assert details_of(row).curves.moments == pytest.approx(whole.curves[0].moments)
 
 
 def test_the_order_in_which_tasks_finish_does_not_matter(sweep, assert_same):
     experiment = Experiment(sweep, "simpy", 0, lambda: None)
-    agenda = Agenda(experiment, None)
-    tasks = list(iter(agenda.take, None))
+    queue = TaskQueue(experiment, None)
+    tasks = list(iter(queue.take, None))
     assert [task.cell for task in tasks[:3]] == [0, 1, 2]  # no benchmark is computed twice at once
     random.Random(1).shuffle(tasks)
     for task in tasks:
-        agenda.finish(task, perform(experiment.trial(task.cell), agenda.order(task)))
-    assert_same(agenda.results(), run(sweep, engine="simpy", workers=1))
+        queue.finish(task, perform(experiment.runner(task.cell), queue.request(task)))
+    assert_same(queue.results(), run(sweep, engine="simpy", workers=1))
 
 
 def test_benchmarks_are_computed_once_a_cell(sweep, monkeypatch):
-    computed, compute = [], Yardstick.of
-    monkeypatch.setattr(Yardstick, "of", lambda s: computed.append(s.info.inventory) or compute(s))
+    computed, compute = [], CellBenchmarks.of
+    monkeypatch.setattr(
+        CellBenchmarks, "of", lambda s: computed.append(s.info.inventory) or compute(s)
+    )
     run(sweep, engine="simpy", workers=1)
     assert computed == [2, 4, 6]
 

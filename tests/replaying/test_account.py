@@ -16,6 +16,8 @@ from support import arrival_processes, demands, only, played
 import market_sim as ms
 from market_sim.engines.outcome import OFFERS, REVENUE, STOCK
 from market_sim.events import spool
+from market_sim.replaying.result import replay_details
+from market_sim.results.rows import details_of
 
 spans, chances = st.sampled_from([0.5, 1, 3, 50]), st.sampled_from([0, 0.4, 1])
 deliveries = st.builds(ms.Restock, st.integers(0, 20), st.integers(1, 5))
@@ -72,10 +74,12 @@ def test_any_log_passes_and_agrees_with_the_engine(market, demand, arrivals, see
     best = max(map(take, market.get("prices", [0, *values])))
     assert found.benchmarks.hindsight == pytest.approx(best)
     for key, regret in found.regrets.items():
-        assert math.fsum(found._parts[key].values()) == pytest.approx(regret, abs=1e-12)
+        assert math.fsum(replay_details(found).parts[key].values()) == pytest.approx(
+            regret, abs=1e-12
+        )
         if key in ("fixed_price", "hindsight"):
             assert found.timeline[f"regret_{key}"][-1] == pytest.approx(regret)
-    assert found._parts["hindsight"]["luck"] == 0
+    assert replay_details(found).parts["hindsight"]["luck"] == 0
 
 
 def test_the_parts_in_a_worked_example(saved):
@@ -109,7 +113,9 @@ def test_benchmarks_are_computed_afresh_and_match_the_runs(demand, saved):
     found, row = ms.replay(saved(played(scenario)[0])), ms.run(scenario, workers=1)[0]
     assert found.benchmarks.to_dict() == pytest.approx(row.benchmarks.to_dict())
     assert found.regret == pytest.approx(row.regret)
-    assert found.timeline["regret_fixed_price"] == pytest.approx(row._curves.series("regret")[1])
+    assert found.timeline["regret_fixed_price"] == pytest.approx(
+        details_of(row).curves.series("regret")[1]
+    )
 
 
 def own_prices(count):

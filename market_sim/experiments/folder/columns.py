@@ -9,7 +9,7 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim.engines.outcome import PRICE_BINS
 from market_sim.results.curves import SERIES
-from market_sim.results.rows import Result, Results
+from market_sim.results.rows import Result, Results, details_of, rows_by_cell
 from market_sim.scenario.sweep import value_title
 
 Columns = dict[str, Any]
@@ -20,13 +20,13 @@ def by_replication(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and replication."""
 
     def figures(row: Result) -> Columns:
-        unknown = np.full(row.replications, np.nan)
-        hindsights = unknown if row._hindsights is None else row._hindsights
+        details, unknown = details_of(row), np.full(row.replications, np.nan)
+        hindsights = unknown if details.hindsights is None else details.hindsights
         fixed_price = row.benchmarks.fixed_price
         return {
             "replication": np.arange(row.replications),
             "revenue": row.revenues,
-            "sold": row._sales.astype(np.int64),
+            "sold": details.sales.astype(np.int64),
             "regret": (hindsights if fixed_price is None else fixed_price) - row.revenues,
             "hindsight": hindsights,
         }
@@ -38,8 +38,10 @@ def by_checkpoint(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and checkpoint."""
 
     def figures(row: Result) -> Columns:
-        curves, points = row._curves, len(row._curves.first_prices)
-        found: Columns = {"time": np.arange(1, points + 1) * row._setting["horizon"] / points}
+        curves, points = details_of(row).curves, len(details_of(row).curves.first_prices)
+        found: Columns = {
+            "time": np.arange(1, points + 1) * details_of(row).setting["horizon"] / points
+        }
         for name, moments in zip(SERIES, curves.moments, strict=True):
             count, found[name], found[f"{name}_sd"] = curves.series(name)
             found[f"{name}_count"], found[f"{name}_squares"] = count.astype(int), moments[:, 2]
@@ -52,11 +54,14 @@ def by_price(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and bin of prices in which there was an offer."""
 
     def figures(row: Result) -> Columns:
-        offers, top = row._curves.offers_by_price, row._setting["market"]["max_price"]
+        offers, top = (
+            details_of(row).curves.offers_by_price,
+            details_of(row).setting["market"]["max_price"],
+        )
         bins = np.flatnonzero(offers)
         return {"bin": bins, "price": top * bins / PRICE_BINS, "offers": offers[bins]}
 
-    places = np.array([place for rows in results._cells for place in range(len(rows))])
+    places = np.array([place for rows in rows_by_cell(results) for place in range(len(rows))])
     return _stacked(results, _labels(results) | {"place": places}, figures)
 
 
@@ -104,7 +109,7 @@ def _stacked(
 
 
 def _labels(results: Results) -> Columns:
-    cells = [cell for cell, rows in enumerate(results._cells) for _ in rows]
+    cells = [cell for cell, rows in enumerate(rows_by_cell(results)) for _ in rows]
     labels = [row.strategy for row in results]
     return {"cell": np.array(cells), "strategy": np.array(labels, dtype=object)}
 
@@ -112,7 +117,7 @@ def _labels(results: Results) -> Columns:
 def _swept(results: Results) -> Columns:
     """A column per swept key. A user's own keys may be any text, which a column's name may not."""
     found: Columns = {}
-    for key in results._cells[0][0].cell:
+    for key in rows_by_cell(results)[0][0].cell:
         name = re.sub("[^a-z0-9_.]", "_", key.lower())
         while name in found:
             name += "_"

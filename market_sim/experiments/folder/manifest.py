@@ -18,15 +18,15 @@ _COMPARED = ("seed", "replications", "engine", "logs", "code", "demands", "cells
 
 def describe(experiment: Experiment) -> bytes:
     """The manifest. A demand, which may be large, is stored once however many cells have it."""
-    demands = {id(o.setting["demand"]): o.setting["demand"] for o in experiment.outlines}
+    demands = {id(o.setting["demand"]): o.setting["demand"] for o in experiment.records}
     places = {identity: place for place, identity in enumerate(demands)}
     cells = [
         {
-            "swept": outline.swept,
-            "setting": {**outline.setting, "demand": places[id(outline.setting["demand"])]},
-            "strategies": outline.strategies,
+            "swept": record.swept,
+            "setting": {**record.setting, "demand": places[id(record.setting["demand"])]},
+            "strategies": record.strategies,
         }
-        for outline in experiment.outlines
+        for record in experiment.records
     ]
     manifest = {
         "format": FORMAT,
@@ -90,8 +90,8 @@ def check_same_run(folder: Path, manifest: bytes) -> None:
         raise InputError(f"{problem}; resume it with that version, or run again", str(folder))
     for key in _COMPARED:
         for change in _changes(old[key], new[key], key):
-            mend = "undo the change, or run into a new folder"
-            raise InputError(f"cannot be resumed: {change}; {mend}", str(folder))
+            advice = "undo the change, or run into a new folder"
+            raise InputError(f"cannot be resumed: {change}; {advice}", str(folder))
     for change in _changes(old["libraries"], new["libraries"], "libraries"):
         warn(f"{change}; the rest of the run may not be just what it would have been")
 

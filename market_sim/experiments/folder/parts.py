@@ -9,30 +9,33 @@ import numpy as np
 import orjson
 
 from market_sim._support.files import atomically
+from market_sim.experiments.cell_runner import CellBenchmarks, Samples
 from market_sim.experiments.folder.stored import benchmarks_from
-from market_sim.experiments.trials import Tally, Yardstick
 from market_sim.results.curves import Curves
 
 
 @attrs.frozen(eq=False)
-class Part:
+class TaskResult:
     """What a task came to, with what it was measured against."""
 
-    tally: Tally
-    yardstick: Yardstick
+    samples: Samples
+    cell_benchmarks: CellBenchmarks
 
 
-def write_part(path: Path, part: Part) -> None:
+def write_part(path: Path, part: TaskResult) -> None:
     """Parts are not flushed to the device: one that a power cut damages is done again."""
-    tally, yardstick = part.tally, part.yardstick
-    known = {"benchmarks": attrs.asdict(yardstick.benchmarks), "portrait": yardstick.portrait}
+    samples, cell_benchmarks = part.samples, part.cell_benchmarks
+    known = {
+        "benchmarks": attrs.asdict(cell_benchmarks.benchmarks),
+        "portrait": cell_benchmarks.demand_summary,
+    }
     arrays = {
         "known": np.frombuffer(orjson.dumps(known, default=float), np.uint8),
-        "curve": yardstick.curve,
-        "revenues": tally.revenues,
-        "sales": tally.sales,
-        "hindsights": tally.hindsights,
-        **{key: [getattr(c, key) for c in tally.curves] for key in attrs.fields_dict(Curves)},
+        "curve": cell_benchmarks.curve,
+        "revenues": samples.revenues,
+        "sales": samples.sales,
+        "hindsights": samples.hindsights,
+        **{key: [getattr(c, key) for c in samples.curves] for key in attrs.fields_dict(Curves)},
     }
     data = io.BytesIO()
     np.savez(data, **{k: v for k, v in arrays.items() if v is not None})  # type: ignore[arg-type]
@@ -40,15 +43,15 @@ def write_part(path: Path, part: Part) -> None:
         draft.write_bytes(data.getbuffer())
 
 
-def read_part(path: Path) -> Part | None:
+def read_part(path: Path) -> TaskResult | None:
     """None if it is missing, or fails its checksums."""
     try:
         with np.load(io.BytesIO(path.read_bytes())) as file:
             arrays = dict(file)
         known = orjson.loads(arrays["known"].tobytes())
         curves = list(map(Curves, *(arrays[key] for key in attrs.fields_dict(Curves))))
-        tally = Tally(arrays["revenues"], arrays["sales"], arrays.get("hindsights"), curves)
+        samples = Samples(arrays["revenues"], arrays["sales"], arrays.get("hindsights"), curves)
     except (OSError, ValueError, KeyError, EOFError, BadZipFile, NotImplementedError):
         return None
     benchmarks = benchmarks_from(known["benchmarks"])
-    return Part(tally, Yardstick(benchmarks, arrays.get("curve"), known["portrait"]))
+    return TaskResult(samples, CellBenchmarks(benchmarks, arrays.get("curve"), known["portrait"]))

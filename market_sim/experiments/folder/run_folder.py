@@ -10,7 +10,7 @@ from pathlib import Path
 from market_sim._support.files import DRAFT, atomically
 from market_sim.errors import InputError
 from market_sim.experiments.folder.manifest import MANIFEST, check_same_run, read_manifest
-from market_sim.experiments.folder.parts import Part, read_part, write_part
+from market_sim.experiments.folder.parts import TaskResult, read_part, write_part
 from market_sim.experiments.folder.stored import FINISHED, LOGS
 from market_sim.experiments.logs import slug
 from market_sim.experiments.tasks import Task
@@ -35,8 +35,8 @@ class RunFolder:
                 read_manifest(self.path)
             elif not self._empty:
                 stopped = (self.path / MANIFEST).exists() and not self.finished
-                mend = "name a new folder" + (", or add --resume to finish its run" * stopped)
-                raise InputError(f"exists already, and is not empty; {mend}", str(self.path))
+                advice = "name a new folder" + (", or add --resume to finish its run" * stopped)
+                raise InputError(f"exists already, and is not empty; {advice}", str(self.path))
 
     @property
     def _empty(self) -> bool:
@@ -98,12 +98,12 @@ class RunFolder:
         """The folder of the event logs."""
         return self.path / LOGS
 
-    def save(self, task: Task, part: Part) -> None:
+    def save(self, task: Task, part: TaskResult) -> None:
         """Keep a finished task, whose logs are in place."""
         (self.path / _PARTS).mkdir(exist_ok=True)
         write_part(self._part_path(task), part)
 
-    def saved(self, task: Task) -> Part | None:
+    def saved(self, task: Task) -> TaskResult | None:
         """The task's result, if an earlier run finished it."""
         return read_part(self._part_path(task)) if self._resume else None
 

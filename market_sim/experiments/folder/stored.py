@@ -14,11 +14,11 @@ from market_sim._support.files import atomically
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.engines.outcome import PRICE_BINS
 from market_sim.errors import InputError, quoted
+from market_sim.experiments.cell_runner import CellRecord, Samples
 from market_sim.experiments.folder import columns
 from market_sim.experiments.folder.manifest import read_json, read_manifest
-from market_sim.experiments.trials import Outline, Tally
 from market_sim.results.curves import SERIES, Curves
-from market_sim.results.rows import Result, Results
+from market_sim.results.rows import Result, Results, details_of, rows_by_cell
 from market_sim.tables.writing import table_writer
 
 FINISHED = "finished.json"
@@ -45,10 +45,10 @@ def write_results(folder: Path, results: Results) -> None:
     cells = [
         {
             "benchmarks": attrs.asdict(rows[0].benchmarks),
-            "portrait": rows[0]._setting["portrait"],
+            "portrait": details_of(rows[0]).demand_summary,
             "logs": [[path.name for path in row.logs] for row in rows],
         }
-        for rows in results._cells
+        for rows in rows_by_cell(results)
     ]
     with atomically(folder / FINISHED) as draft:
         draft.write_bytes(orjson.dumps({"cells": cells}, default=float) + b"\n")
@@ -61,8 +61,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     folder = Path(folder)
     manifest = read_manifest(folder)
     if not (folder / FINISHED).exists():
-        mend = "if it has stopped, repeat its command with --out and --resume"
-        raise InputError(f"its run has not finished; {mend}", str(folder))
+        advice = "if it has stopped, repeat its command with --out and --resume"
+        raise InputError(f"its run has not finished; {advice}", str(folder))
     finished = read_json(folder / FINISHED)
     tables = [_read(folder / f"{name}.parquet", wanted) for name, wanted in _WANTED.items()]
     try:
@@ -110,10 +110,10 @@ def _cells(
     split = [_by_cell(table, len(manifest["cells"])) for table in tables]
     for cell, end, *parts in zip(manifest["cells"], finished["cells"], *split, strict=True):
         setting = {**cell["setting"], "demand": manifest["demands"][cell["setting"]["demand"]]}
-        outline = Outline(cell["swept"], setting, cell["strategies"])
-        tally = _tally(len(outline.strategies), manifest["replications"], *parts)
+        record = CellRecord(cell["swept"], setting, cell["strategies"])
+        samples = _samples(len(record.strategies), manifest["replications"], *parts)
         logs = [[folder / LOGS / Path(name).name for name in names] for names in end["logs"]]
-        yield outline.rows(tally, benchmarks_from(end["benchmarks"]), end["portrait"], logs)
+        yield record.rows(samples, benchmarks_from(end["benchmarks"]), end["portrait"], logs)
 
 
 def _by_cell(table: _Table, cells: int) -> Iterator[_Table]:
@@ -122,7 +122,9 @@ def _by_cell(table: _Table, cells: int) -> Iterator[_Table]:
         yield {name: column[edges[cell] : edges[cell + 1]] for name, column in table.items()}
 
 
-def _tally(count: int, replications: int, runs: _Table, curves: _Table, offers: _Table) -> Tally:
+def _samples(
+    count: int, replications: int, runs: _Table, curves: _Table, offers: _Table
+) -> Samples:
     """One cell of `count` strategies, from its rows of the three tables."""
     moments = np.array([curves[name] for name in _MOMENTS]).reshape(len(SERIES), 3, count, -1)
     moments[:, 1][moments[:, 0] == 0] = 0
@@ -130,7 +132,7 @@ def _tally(count: int, replications: int, runs: _Table, curves: _Table, offers: 
     by_price[offers["place"].astype(int), offers["bin"].astype(int)] = offers["offers"]
     first_prices = curves["first_price"].reshape(count, -1)
     hindsights = runs["hindsight"][:replications]
-    return Tally(
+    return Samples(
         runs["revenue"].reshape(count, replications),
         runs["sold"].reshape(count, replications),
         None if np.isnan(hindsights).any() else hindsights,

@@ -29,18 +29,18 @@ class ClusterPool:
         self._executor = self._client.get_executor(pure=False)
         self._under_way: set[Future[bytes]] = set()
         self._workers, self._counted = 0, -1.0
-        self._deserted: float | None = None
+        self._empty_since: float | None = None
 
     def capacity(self) -> int:
         """Two tasks a worker, so that none waits on the network. Workers may come and go."""
         if time.monotonic() > self._counted + 1:
             self._workers, self._counted = self._count_workers(), time.monotonic()
         if self._workers:
-            self._deserted = None
-        elif self._deserted is None:
-            self._deserted = time.monotonic()
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
             warn(f"the cluster has no workers; waiting up to {IDLE_SECONDS} seconds for one")
-        elif time.monotonic() > self._deserted + IDLE_SECONDS:
+        elif time.monotonic() > self._empty_since + IDLE_SECONDS:
             raise RunError(f"the cluster has had no workers for {IDLE_SECONDS} seconds")
         return 2 * self._workers + 1  # a task that waits makes an adaptive cluster grow
 
@@ -55,11 +55,11 @@ class ClusterPool:
             raise RunError("the connection to the scheduler is lost") from error
         raise RunError("the connection to the scheduler is lost")
 
-    def submit(self, cell: bytes, order: bytes) -> "Future[bytes]":
+    def submit(self, cell: bytes, request: bytes) -> "Future[bytes]":
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                future: Future[bytes] = self._executor.submit(_entry(), __version__, cell, order)
+                future: Future[bytes] = self._executor.submit(_entry(), __version__, cell, request)
         except Exception as error:
             raise RunError("the connection to the scheduler is lost") from error
         self._under_way = {future, *(other for other in self._under_way if not other.done())}
@@ -97,8 +97,8 @@ def _client(scheduler: object) -> Any:
     try:
         import distributed
     except ImportError:
-        mend = install_line("cluster")
-        raise InputError(f"needs Dask, which is not installed; {mend}", "scheduler") from None
+        advice = install_line("cluster")
+        raise InputError(f"needs Dask, which is not installed; {advice}", "scheduler") from None
     if isinstance(scheduler, distributed.Client):
         if scheduler.status != "running" or scheduler.asynchronous:
             raise InputError("the client must be open, and not asynchronous", "scheduler")
@@ -109,20 +109,20 @@ def _client(scheduler: object) -> Any:
         client: Any = distributed.Client
         return client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
-        mend = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
-        raise InputError(f"cannot connect to {quoted(scheduler)}; {mend}", "scheduler") from error
+        advice = "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
+        raise InputError(f"cannot connect to {quoted(scheduler)}; {advice}", "scheduler") from error
 
 
 def _entry() -> Callable[[str, bytes, bytes], bytes]:
     """A nested function travels as code, so a worker without market-sim can still say so."""
 
-    def market_sim_task(version: str, cell: bytes, order: bytes) -> bytes:
+    def market_sim_task(version: str, cell: bytes, request: bytes) -> bytes:
         from market_sim._version import __version__ as installed
 
         if installed != version:
             raise ImportError(f"it has market-sim {installed}")
         from market_sim.experiments.work import serve
 
-        return serve(cell, order)
+        return serve(cell, request)
 
     return market_sim_task

@@ -1,4 +1,4 @@
-"""Hand an agenda's tasks to a pool of workers, and collect what comes back."""
+"""Hand a queue's tasks to a pool of workers, and collect what comes back."""
 
 import collections
 import pickle
@@ -6,31 +6,31 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 
 from market_sim.errors import RunError
-from market_sim.experiments.task_queue import Agenda
+from market_sim.experiments.cell_runner import replications_in_words
+from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task
-from market_sim.experiments.trials import spelled
 from market_sim.experiments.work import NotLoaded, Reply, WorkerTraceback, store_logs
+from market_sim.experiments.workers.packing import Packer
 from market_sim.experiments.workers.pool import Pool
-from market_sim.experiments.workers.shipping import Packer
 
 
 class Dispatcher:
     """After a failure it waits for the tasks that come before the failed one, and for no others.
     Their logs are then whole, and the error is as a rule the one that one process would raise."""
 
-    def __init__(self, agenda: Agenda, packer: Packer, pool: Pool) -> None:
-        self._agenda, self._packer, self._pool = agenda, packer, pool
+    def __init__(self, queue: TaskQueue, packer: Packer, pool: Pool) -> None:
+        self._queue, self._packer, self._pool = queue, packer, pool
         self._under_way: dict[Future[bytes], Task] = {}
         self._losses: collections.Counter[Task] = collections.Counter()
         self._failures: dict[tuple[int, int], Exception] = {}
 
     def run(self, progress: Callable[[float], None]) -> None:
-        """Finish the agenda, or raise."""
+        """Finish the queue, or raise."""
         while self._hand_out():
             done, _ = wait(self._under_way, timeout=0.2, return_when=FIRST_COMPLETED)
             for future in done:
                 self._collect(future, self._under_way.pop(future))
-            progress(self._agenda.share_done())
+            progress(self._queue.share_done())
         if self._failures:
             raise self._failures[min(self._failures)]
 
@@ -41,35 +41,35 @@ class Dispatcher:
         except RunError as error:
             if not self._under_way:
                 raise
-            first = min(self._under_way.values(), key=lambda task: task.order)
+            first = min(self._under_way.values(), key=lambda task: task.position)
             raise RunError(f"{error}, with {self._named(first)} under way") from error
         if self._failures:
-            return any(task.order < min(self._failures) for task in self._under_way.values())
-        while len(self._under_way) < capacity and (task := self._agenda.take()):
+            return any(task.position < min(self._failures) for task in self._under_way.values())
+        while len(self._under_way) < capacity and (task := self._queue.take()):
             self._submit(task)
         return bool(self._under_way)
 
     def _submit(self, task: Task) -> None:
-        order = pickle.dumps(self._agenda.order(task, self._pool.shares_disk))
-        self._under_way[self._pool.submit(self._packer.pack(task.cell), order)] = task
+        request = pickle.dumps(self._queue.request(task, self._pool.shares_disk))
+        self._under_way[self._pool.submit(self._packer.pack(task.cell), request)] = task
 
     def _collect(self, future: "Future[bytes]", task: Task) -> None:
-        agenda = self._agenda
+        queue = self._queue
         lost = CancelledError() if future.cancelled() else future.exception()
         if lost is not None:
             self._lose(task, lost)
             return
         reply: Reply = pickle.loads(future.result())
-        if agenda.folder:
-            store_logs(reply, agenda.log_names(task), agenda.folder.logs)
+        if queue.folder:
+            store_logs(reply, queue.log_names(task), queue.folder.logs)
         if reply.part:
-            agenda.finish(task, reply.part)
+            queue.finish(task, reply.part)
             return
         assert reply.error is not None
         reply.error.__cause__ = WorkerTraceback(f"\n{reply.traceback}")
         if isinstance(reply.error, NotLoaded):
             raise reply.error
-        self._failures[task.order] = agenda.with_logs(reply.error, task)
+        self._failures[task.position] = queue.with_logs(reply.error, task)
 
     def _lose(self, task: Task, cause: BaseException) -> None:
         self._losses[task] += 1
@@ -78,7 +78,8 @@ class Dispatcher:
             return
         error = RunError(f"{self._pool.explain(cause)}, in {self._named(task)}")
         error.__cause__ = cause
-        self._failures[task.order] = error
+        self._failures[task.position] = error
 
     def _named(self, task: Task) -> str:
-        return f"{spelled(task.replications)}{self._agenda.experiment.cells[task.cell].where}"
+        cell = self._queue.experiment.cells[task.cell]
+        return replications_in_words(task.replications) + cell.where

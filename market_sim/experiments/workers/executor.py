@@ -9,13 +9,13 @@ from market_sim._support.params import whole
 from market_sim.demand.setting import Block
 from market_sim.errors import InputError, MarketError, RunError, under, warn
 from market_sim.experiments.experiment import Experiment
-from market_sim.experiments.task_queue import Agenda
+from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task
 from market_sim.experiments.work import NotLoaded, perform
 from market_sim.experiments.workers.pool import Pool
 
 if TYPE_CHECKING:
-    from market_sim.experiments.workers.shipping import Packer
+    from market_sim.experiments.workers.packing import Packer
 
 MAX_WORKERS = 512
 WORTH_WORKERS = 5.0
@@ -25,7 +25,7 @@ MAX_SENT_BUYERS = 2 * 10**7
 Progress = Callable[[float], None]
 
 
-class Crew:
+class Executor:
     """With no `workers` or `scheduler`, work moves to all cores once it is seen to be long."""
 
     def __init__(self, workers: object, scheduler: object) -> None:
@@ -57,90 +57,90 @@ class Crew:
         if self._cluster:
             self._cluster.close()
 
-    def work(self, agenda: Agenda, progress: Progress) -> None:
-        """Finish the agenda, or raise."""
+    def work(self, queue: TaskQueue, progress: Progress) -> None:
+        """Finish the queue, or raise."""
         try:
             if self._packer and self._cluster:
-                _dispatch(agenda, self._packer, self._cluster, progress)
+                _dispatch(queue, self._packer, self._cluster, progress)
             elif self._packer and self._workers:
-                _work_locally(agenda, self._packer, self._workers, progress)
+                _work_locally(queue, self._packer, self._workers, progress)
             elif self._workers is None:
-                _work_until_long(agenda, progress)
-                if agenda.tasks_left:
-                    _work_on_all_cores(agenda, progress)
+                _work_until_long(queue, progress)
+                if queue.tasks_left:
+                    _work_on_all_cores(queue, progress)
         except NotLoaded as error:
-            mend = "install it on every worker, or name the file, as in 'my_file.py:MyClass'"
-            problem = f"a worker lacks something that the scenario needs ({error}); {mend}"
+            advice = "install it on every worker, or name the file, as in 'my_file.py:MyClass'"
+            problem = f"a worker lacks something that the scenario needs ({error}); {advice}"
             raise RunError(problem) from error.__cause__
-        while task := agenda.take():
-            _do_here(agenda, task, progress)
+        while task := queue.take():
+            _do_here(queue, task, progress)
 
 
 def _packer(experiment: Experiment) -> "Packer":
-    from market_sim.experiments.workers.shipping import Packer
+    from market_sim.experiments.workers.packing import Packer
 
     packer = Packer(experiment)
     packer.check()
     return packer
 
 
-def _dispatch(agenda: Agenda, packer: "Packer", pool: Pool, progress: Progress) -> None:
+def _dispatch(queue: TaskQueue, packer: "Packer", pool: Pool, progress: Progress) -> None:
     from market_sim.experiments.workers.dispatch import Dispatcher
 
-    agenda.experiment.trial.cache_clear()
-    Dispatcher(agenda, packer, pool).run(progress)
+    queue.experiment.runner.cache_clear()
+    Dispatcher(queue, packer, pool).run(progress)
 
 
-def _work_locally(agenda: Agenda, packer: "Packer", workers: int, progress: Progress) -> None:
+def _work_locally(queue: TaskQueue, packer: "Packer", workers: int, progress: Progress) -> None:
     """A single task is left for this process."""
     from market_sim.experiments.workers.local import LocalPool
 
-    if min(workers, agenda.tasks_left) > 1:
+    if min(workers, queue.tasks_left) > 1:
         with contextlib.closing(LocalPool(workers)) as pool:
-            _dispatch(agenda, packer, pool, progress)
+            _dispatch(queue, packer, pool, progress)
 
 
-def _work_on_all_cores(agenda: Agenda, progress: Progress) -> None:
+def _work_on_all_cores(queue: TaskQueue, progress: Progress) -> None:
     """Nobody asked for workers, so a scenario that they cannot take is left for this process."""
     from market_sim.experiments.workers.local import cores
 
-    if min(cores(), agenda.tasks_left) > 1:
+    if min(cores(), queue.tasks_left) > 1:
         try:
-            _work_locally(agenda, _packer(agenda.experiment), cores(), progress)
+            _work_locally(queue, _packer(queue.experiment), cores(), progress)
         except (InputError, NotLoaded) as error:
             cause = error.__cause__ if isinstance(error, InputError) else error
             warn(f"the run stays on one core, as it cannot be sent to workers: {cause}")
-            agenda.put_back()
+            queue.put_back()
 
 
-def _work_until_long(agenda: Agenda, progress: Progress) -> None:
+def _work_until_long(queue: TaskQueue, progress: Progress) -> None:
     """Work here until the rest is estimated, or then measured, to be worth starting workers."""
-    if agenda.seconds_left > 2 * WORTH_WORKERS or not (first := agenda.take()):
+    if queue.seconds_left > 2 * WORTH_WORKERS or not (first := queue.take()):
         return
-    _do_here(agenda, first, progress)  # not timed: it loads or compiles the kernels
-    start, before = time.monotonic(), agenda.seconds_left
-    while task := agenda.take():
-        _do_here(agenda, task, progress)
-        spent, done = time.monotonic() - start, before - agenda.seconds_left
-        if spent > 1 and spent * agenda.seconds_left > WORTH_WORKERS * done:
+    _do_here(queue, first, progress)  # not timed: it loads or compiles the kernels
+    start, before = time.monotonic(), queue.seconds_left
+    while task := queue.take():
+        _do_here(queue, task, progress)
+        spent, done = time.monotonic() - start, before - queue.seconds_left
+        if spent > 1 and spent * queue.seconds_left > WORTH_WORKERS * done:
             return
 
 
-def _do_here(agenda: Agenda, task: Task, progress: Progress) -> None:
-    trial, drawn = agenda.experiment.trial(task.cell), 0
-    engines = [player.engine for player in trial.players]
+def _do_here(queue: TaskQueue, task: Task, progress: Progress) -> None:
+    runner, drawn = queue.experiment.runner(task.cell), 0
+    engines = [player.engine for player in runner.players]
     passes = engines.count("simpy") + ("compiled" in engines)
-    buyers = passes * trial.setting.info.buyers * len(task.replications)
+    buyers = passes * runner.setting.info.buyers * len(task.replications)
 
     def on_block(block: Block) -> None:
         nonlocal drawn
-        progress(agenda.share_done(task.seconds * min(1, drawn / buyers)))
+        progress(queue.share_done(task.seconds * min(1, drawn / buyers)))
         drawn += block.values.size
 
     try:
-        part = perform(trial, agenda.order(task), on_block)
+        part = perform(runner, queue.request(task), on_block)
     except MarketError as error:
-        agenda.with_logs(error, task)
+        queue.with_logs(error, task)
         raise
-    agenda.finish(task, part)
-    progress(agenda.share_done())
+    queue.finish(task, part)
+    progress(queue.share_done())

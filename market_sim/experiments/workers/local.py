@@ -34,21 +34,21 @@ class LocalPool:
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._latest: dict[Any, Future[bytes]] = {}
-        self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
+        self._parent_pipe, self._held_end = multiprocessing.Pipe(duplex=False)
 
     def capacity(self) -> int:
         return self._workers
 
-    def submit(self, cell: bytes, order: bytes) -> "Future[bytes]":
+    def submit(self, cell: bytes, request: bytes) -> "Future[bytes]":
         with _interrupts_held():
             for executor, future in list(self._latest.items()):
                 if future.done():
                     with contextlib.suppress(loky.BrokenProcessPool):
-                        return self._hand(executor, cell, order)
+                        return self._hand(executor, cell, request)
                     executor.shutdown(kill_workers=True)
                     del self._latest[executor]
             try:
-                return self._hand(self._new_executor(), cell, order)
+                return self._hand(self._new_executor(), cell, request)
             except (OSError, NotImplementedError) as error:
                 raise InputError(f"cannot be started here ({error})", "workers") from error
 
@@ -59,15 +59,15 @@ class LocalPool:
             1,
             context=loky.backend.get_context("loky"),
             initializer=_start_worker,
-            initargs=(self._lifeline,),
+            initargs=(self._parent_pipe,),
             env={
                 "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # a large plan is no leak
                 "OPENBLAS_NUM_THREADS": "1",  # its idle threads spin on the other workers' cores
             },
         )
 
-    def _hand(self, executor: Any, cell: bytes, order: bytes) -> "Future[bytes]":
-        self._latest[executor] = executor.submit(serve, cell, order)
+    def _hand(self, executor: Any, cell: bytes, request: bytes) -> "Future[bytes]":
+        self._latest[executor] = executor.submit(serve, cell, request)
         return self._latest[executor]
 
     def explain(self, error: BaseException) -> str:
@@ -80,7 +80,7 @@ class LocalPool:
             executor.shutdown(wait=False, kill_workers=True)
         for executor in self._latest:
             executor.shutdown(kill_workers=True)
-        self._lifeline.close()
+        self._parent_pipe.close()
         self._held_end.close()
 
 
@@ -100,7 +100,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _start_worker(lifeline: Connection) -> None:
+def _start_worker(parent_pipe: Connection) -> None:
     """Leave Ctrl-C to the parent, keep prints off its stdout, and never outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(OSError):
@@ -109,7 +109,7 @@ def _start_worker(lifeline: Connection) -> None:
 
     def exit_with_parent() -> None:
         with contextlib.suppress(EOFError, OSError):
-            lifeline.recv_bytes()
+            parent_pipe.recv_bytes()
         os._exit(1)
 
     threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -14,7 +14,7 @@ class Pool(Protocol):
     def capacity(self) -> int:
         """How many tasks to have under way. Raises RunError if none can ever finish."""
 
-    def submit(self, cell: bytes, order: bytes) -> "Future[bytes]":
+    def submit(self, cell: bytes, request: bytes) -> "Future[bytes]":
         """Have a worker call `work.serve`."""
 
     def explain(self, error: BaseException) -> str:

@@ -1,105 +1,322 @@
-"""Audit a log in one pass, and keep its events as tables for the analysis."""
+"""The audit's rules for the paper's market: each event must follow from those before it.
 
+The auditor is a state machine. A state maps the events that may come next to their handlers. A
+handler checks its event, records it, and returns the next state. Each market feature (see
+`features/`) adds its own events to the states.
+
+Handlers run millions of times, so each tests the usual types inline, and calls `check_fields` only
+for others. A missing field raises KeyError, which the audit explains.
+"""
+
+import math
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-import attrs
-
 from market_sim.events.header import Header
-from market_sim.events.reader import LogReader
-from market_sim.events.schema import FEATURE_OF, Fault, check_fields
-from market_sim.events.spool import Tables
-from market_sim.replaying.audit.feature_rules import install_features
-from market_sim.replaying.audit.market_rules import Books, State
+from market_sim.events.schema import Event, Fault, check_fields
+from market_sim.events.spool import NONE, SALE, Tables
 
-_FLUSH_LINES = 4096
-_OUT_OF_PLACE = {
-    "offer": "this offer does not follow the arrival of a buyer who has had none",
-    "sale": "this sale follows no accepted offer",
-    "hold": "this hold follows no accepted offer",
-    "sold_out": "this sold_out does not follow the taking of the last item",
-}
+State = dict[str, Callable[[Event], Any]]
+Deadline = tuple[float, str]
+"""A deadline, and what is wrong if it is missed."""
+NO_DEADLINE: Deadline = math.inf, ""
+Open = dict[int, tuple[float, float, float]]
+"""Open holds, waits or sales: (deadline, value, price) by buyer, earliest deadline first."""
 
 
-@attrs.frozen(kw_only=True)
-class Audited:
-    """A log whose lines all passed."""
-
-    path: Path
-    header: Header
-    tables: Tables
-    complete: bool
-    lines: int
-    time: float
-    """That of the last event."""
-    sold: int
-    revenue: float
-    inventory: int
-    sold_out_at: float | None
+def mismatch(event: Event, **expected: object) -> Fault:
+    """The fault of an event in which one of these fields is not as expected."""
+    key = next(key for key in expected if event[key] != expected[key])
+    said = f"this {event['event']} has {key} {event[key]}"
+    return Fault(f"{said}, but the lines before it give {expected[key]}")
 
 
-def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> Audited:
-    """Check every line, and fill `tables`. Raises AuditError at the first bad line."""
-    books = Books(log.header, tables)
-    install_features(books)
-    state, flushed = books.opening(), 0
-    for first, events in log:
-        rest, fault = iter(events), None
-        try:
-            for event in rest:
-                state = state[event["event"]](event)
-        except (Fault, KeyError, TypeError) as error:
-            fault = len(events) - len(list(rest)) - 1, _diagnosis(event, error, state, books)
-        if fault := _overdue(events, books) or fault:
-            raise log.damage(first + fault[0], fault[1])
-        if first > flushed + _FLUSH_LINES:
-            tables.flush()
-            advance(log.share_read)
-            flushed = first
-    tables.flush()
-    if log.torn and state is books.finished:
-        raise log.damage(log.lines + 1, "the log goes on after run_finished")
-    return Audited(
-        path=log.path,
-        header=log.header,
-        tables=tables,
-        complete=state is books.finished and not log.truncated,
-        lines=log.lines,
-        time=float(books.now),
-        sold=books.sold,
-        revenue=books.revenue,
-        inventory=books.inventory,
-        sold_out_at=None if books.inventory else books.sold_out_at,
+class Auditor:
+    """What the events so far come to."""
+
+    # fmt: off
+    __slots__ = (  # with this many attributes, Python is otherwise much slower to reach them
+        "_arrived",
+        "_buyers",
+        "_forecasts",
+        "_hints",
+        "_latest",
+        "_listed",
+        "_max_price",
+        "_max_value",
+        "_offers",
+        "_plain_length",
+        "_regimes",
+        "_regular",
+        "_tables",
+        "accepted",
+        "after_sale",
+        "answered",
+        "asked",
+        "before_change",
+        "between",
+        "buyer",
+        "customer",
+        "customer_value",
+        "deadlines",
+        "delays",
+        "emptied",
+        "finished",
+        "header",
+        "horizon",
+        "inventory",
+        "ledger",
+        "now",
+        "offered",
+        "price",
+        "revenue",
+        "sold",
+        "sold_out_at",
+        "value",
     )
+    # fmt: on
 
+    def __init__(self, header: Header, tables: Tables) -> None:
+        market = header.market
+        self.header, self.inventory = header, market.inventory
+        self.now = self.revenue = 0.0
+        self.sold = 0
+        self.sold_out_at: float | None = None if market.inventory else 0.0
+        self.buyer, self.value = -1, NONE
+        """Who arrived last."""
+        self.price, self.offered = math.inf, -1
+        """The price posted last, and for whom."""
+        self.customer, self.customer_value = -1, NONE
+        """Who accepted it."""
+        self.ledger, self.delays = tables.ledger.pending, tables.delays.pending
+        self.deadlines: list[Callable[[], Deadline]] = []
+        """For each feature with deadlines, its earliest."""
+        self.before_change: Callable[[float], None] | None = None
+        """(the new price)"""
+        self.after_sale: Callable[[int, float, float], None] | None = None
+        """(buyer, value, price)"""
+        self.horizon = header.horizon or math.inf
 
-def _overdue(events: list[Any], books: Books) -> tuple[int, object] | None:
-    """The first event of a batch to pass a deadline that was missed. Asking after each batch finds
-    the same line as asking after each event would."""
-    deadline, problem = books.next_due()
-    if books.now <= deadline:
-        return None
-    return next(place for place, event in enumerate(events) if event["time"] > deadline), problem
+        self._buyers, self._hints = tables.buyers.pending, tables.hints.pending
+        self._offers, self._tables = tables.offers.pending, tables
+        self._max_price, self._listed = header.max_price, frozenset(market.prices or ())
+        self._max_value = header.max_price if header.native else math.inf
+        counted = header.native and header.arrivals is None
+        self._regular = counted and header.demand["kind"] != "trace"
+        self._arrived, self._latest = -1.0, self.horizon - 1 if self._regular else self.horizon
+        self._forecasts = self._regimes = False
+        self._plain_length = 0
+        """How many fields an arrival has, if they tell the seller nothing."""
 
+        self.between: State = {"arrival": self._arrival, "run_finished": self._finish}
+        self.asked: State = {**self.between, "offer": self.offer}
+        """The buyer who came last may get an offer."""
+        self.answered: State = dict(self.between)
+        """That buyer's offer is settled."""
+        self.accepted: State = {"sale": self._sale}
+        self.emptied: State = {"sold_out": self._sold_out}
+        self.finished: State = {}
 
-def _diagnosis(event: Any, error: Exception, state: State, books: Books) -> object:
-    """Why a line failed: its form comes first, then its place, and then its figures."""
-    if state is books.finished:
-        return "the log goes on after run_finished"
-    try:
+    def opening(self) -> State:
+        """The state after `run_started`. Other tools may announce an empty shelf at once."""
+        return self.between if self.inventory else {**self.between, **self.emptied}
+
+    def allow(self, name: str, handler: Callable[[Event], State]) -> None:
+        """Let an event come whenever no other is owed."""
+        for state in (self.between, self.asked, self.answered):
+            state[name] = handler
+
+    def advance(self, time: float) -> None:
+        """Move the clock to an event's time."""
+        if time < self.now:
+            raise self.backwards(time)
+        self.now = time
+
+    def backwards(self, time: float) -> Fault:
+        """The fault of an event that is earlier than the one before."""
+        return Fault(f"time goes backwards, from {self.now} to {time}")
+
+    def next_deadline(self) -> Deadline:
+        """The earliest deadline that the log has yet to meet."""
+        return min((due() for due in self.deadlines), default=NO_DEADLINE)
+
+    def watch(self, what: str) -> Open:
+        """Entries that the log must close by their deadlines."""
+        entries: Open = {}
+
+        def due() -> Deadline:
+            for buyer, (deadline, _, _) in entries.items():
+                return (
+                    deadline,
+                    f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it",
+                )
+            return NO_DEADLINE
+
+        self.deadlines.append(due)
+        return entries
+
+    def close(self, entries: Open, event: Event, lack: str) -> tuple[float, float, float]:
+        """Move the clock to an event that closes a buyer's entry in time, and return the entry."""
+        time, buyer = event["time"], event["buyer"]
+        if type(time) is not float or type(buyer) is not int:
+            check_fields(event)
+        if time < self.now:
+            raise self.backwards(time)
+        self.now = time
+        entry = entries.get(buyer)
+        if entry is None or entry[0] < time:
+            raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
+        del entries[buyer]
+        return entry
+
+    def check_stock(self, event: Event, key: str, amount: float) -> None:
+        """The event must have the right inventory, and this amount under `key`."""
+        if type(event[key]) is not type(amount) or type(event["inventory"]) is not int:
+            check_fields(event)
+        if event[key] != amount or event["inventory"] != self.inventory:
+            raise mismatch(event, **{key: amount}, inventory=self.inventory)
+
+    def check_price(self, price: float) -> None:
+        """Raise Fault unless the market allows this price."""
+        if self._listed and price not in self._listed:
+            raise Fault(f"the price {price} is not one of market.prices")
+        if not 0 <= price <= self._max_price:
+            raise Fault(f"the price {price} is not from 0 to max_price ({self._max_price})")
+
+    def _arrival(self, event: Event) -> State:
+        time = event["time"]
+        buyer = event["buyer"]
+        value = event["value"]
+        if type(time) is not float or type(buyer) is not int or type(value) is not float:
+            check_fields(event)
+        if buyer != self.buyer + 1:
+            raise mismatch(event, buyer=self.buyer + 1)
+        if time < self.now:
+            raise self.backwards(time)
+        if time > self._latest or (self._regular and time != self._arrived + 1.0):
+            raise self._untimely(time, buyer)
+        if value < 0.0 or value > self._max_value:
+            raise Fault(f"the value {value} is not from 0 to max_price ({self._max_price})")
+        if len(event) != self._plain_length:
+            self._take_hints(event)
+        self.now = self._arrived = time
+        self.buyer = buyer
+        self.value = value
+        self._buyers.append(time)
+        self._buyers.append(value)
+        return self.asked
+
+    def _untimely(self, time: float, buyer: int) -> Fault:
+        if not self._regular:
+            return Fault(f"a buyer arrives at {time}, after the season's end at {self.horizon}")
+        if time != buyer:
+            return Fault(f"buyer {buyer} must arrive at time {buyer}, not {time}")
+        return Fault(f"the market has only {buyer} buyers, counted from 0")
+
+    def _take_hints(self, event: Event) -> None:
+        """Either every arrival has `buyers_left` or none has, and so with `regime`."""
+        if self.buyer < 0:
+            needed = self.header.native and self.header.arrivals is not None
+            self._forecasts, self._regimes = needed or "buyers_left" in event, "regime" in event
+            self._plain_length = 0 if self._forecasts or self._regimes else len(event)
+        left = event["buyers_left"] if self._forecasts else NONE
+        regime = event["regime"] if self._regimes else 0
+        if type(left) is not float or type(regime) is not int:
+            check_fields(event)
+        if left <= 0.0 or regime < 0:
+            raise Fault("buyers_left must be above 0, and regime at least 0")
+        if not self._plain_length:
+            self._hints.append(left)
+            self._hints.append(regime)
+
+    def offer(self, event: Event) -> State:
+        """The offer to the buyer who came last."""
+        time = event["time"]
+        buyer = event["buyer"]
+        price = event["price"]
+        if type(time) is not float or type(buyer) is not int or type(price) is not float:
+            check_fields(event)
+        if buyer != self.buyer or time != self.now:
+            raise mismatch(event, buyer=self.buyer, time=self.now)
+        if self.inventory == 0:
+            raise Fault("an offer is made, but nothing is on sale")
+        if price != self.price:
+            if self._listed or price < 0.0 or price > self._max_price:
+                self.check_price(price)
+            if self.before_change:
+                self.before_change(price)
+            self.price = price
+        self.offered = buyer
+        if self.value < price:
+            if event["accepted"] is not False:
+                raise self._wrong_answer("accepts")
+            self._offers += (time, buyer, price, 0.0)
+            return self.answered
+        if event["accepted"] is not True:
+            raise self._wrong_answer("refuses")
+        self._offers += (time, buyer, price, 1.0)
+        self.customer = buyer
+        self.customer_value = self.value
+        return self.accepted
+
+    def _wrong_answer(self, answer: str) -> Fault:
+        who = f"buyer {self.buyer}, whose value is {self.value},"
+        return Fault(f"{who} {answer} the price {self.price}")
+
+    def accept(self, buyer: int, value: float) -> State:
+        """An earlier buyer takes the price offered last."""
+        self._offers += (self.now, buyer, self.price, 1.0)
+        self.customer, self.customer_value = buyer, value
+        return self.accepted
+
+    def take(self, event: Event) -> State:
+        """The event that follows a yes: an item leaves the shelf."""
+        time, buyer, price = event["time"], event["buyer"], event["price"]
+        left = event["inventory"]
+        if not (type(time) is type(price) is float and type(buyer) is type(left) is int):
+            check_fields(event)
+        self.inventory = stock = self.inventory - 1
+        if buyer != self.customer or price != self.price or left != stock or time != self.now:
+            expected = {"buyer": self.customer, "price": self.price, "inventory": stock}
+            raise mismatch(event, **expected, time=self.now)
+        return self.answered if stock > 0 else self.emptied
+
+    def _sale(self, event: Event) -> State:
+        state = self.take(event)
+        self.pay(self.customer, self.customer_value, self.price)
+        return state
+
+    def pay(self, buyer: int, value: float, price: float) -> None:
+        """Count a sale."""
+        self.sold += 1
+        self.revenue += price
+        self.ledger += (self.now, SALE, buyer, value, price, price, self.inventory)
+        if self.after_sale:
+            self.after_sale(buyer, value, price)
+
+    def _sold_out(self, event: Event) -> State:
         check_fields(event)
-    except Fault as fault:
-        return fault
-    name = event["event"]
-    if name in state:
-        return f"this {name} has no {error.args[0]}" if isinstance(error, KeyError) else error
-    if name in FEATURE_OF and FEATURE_OF[name] not in books.header.market.features:
-        return f"a {name} event needs market.{FEATURE_OF[name]}, which this run does not have"
-    if state is books.accepted:
-        return f"buyer {books.taker} has accepted, so a {next(iter(state))} must come, not {name}"
-    if state is books.emptied:
-        return f"the last item has gone, so sold_out must come, not {name}"
-    if len(state) == 1:
-        return f"{next(iter(state))} must come here, not {name}"
-    return _OUT_OF_PLACE.get(name, f"this {name} does not follow its buyer's arrival")
+        if event["time"] != self.now:
+            raise mismatch(event, time=self.now)
+        self.sold_out_at = float(self.now)
+        return self.answered
+
+    def _finish(self, event: Event) -> State:
+        check_fields(event)
+        time, header = event["time"], self.header
+        self.advance(time)
+        if (due := self.next_deadline()) != NO_DEADLINE:
+            raise Fault(due[1])
+        expected = header.market.buyers if header.arrivals is None else None
+        counted = header.native or self._arrived == self.buyer
+        if counted and expected not in (None, self.buyer + 1):
+            raise Fault(f"the run ends after {self.buyer + 1} of its {expected} buyers")
+        late = time > self.horizon and not header.market.features
+        if header.native and (late or time < self.horizon):
+            raise Fault(f"the run ends at time {time}, but the season ends at {self.horizon}")
+        slack = 1e-9 * abs(self.revenue)  # other tools may add up in another order
+        if event["sold"] != self.sold or abs(event["revenue"] - self.revenue) > slack:
+            raise mismatch(event, sold=self.sold, revenue=self.revenue)
+        if event.get("offers", offers := len(self._tables.offers)) != offers:
+            raise mismatch(event, offers=offers)
+        return self.finished

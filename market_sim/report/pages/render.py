@@ -18,8 +18,8 @@ from market_sim.report.plots import sweep as sweep_plots
 from market_sim.report.plots.canvas import Plot
 from market_sim.report.plots.demand import plot_demand, plot_offers
 from market_sim.report.plots.revenue import plot_revenue
-from market_sim.report.plots.styles import MARKERS, looks_of
-from market_sim.results.rows import Results, leader
+from market_sim.report.plots.styles import MARKERS, styles_of
+from market_sim.results.rows import Results, details_of, leader, regret_benchmark, rows_by_cell
 from market_sim.scenario.sweep import cell_title, value_title
 
 _PLOTS = {
@@ -38,7 +38,7 @@ _MAX_WORDS = 400
 def render(template: str, results: Results | None = None, **facts: Any) -> str:
     """A page. Its plots are drawn in matplotlib's own style, whatever the user's settings."""
     if results is not None:
-        facts |= {"results": results, "cells": results._cells, "looks": looks_of(results)}
+        facts |= {"results": results, "cells": rows_by_cell(results), "styles": styles_of(results)}
     defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
     with matplotlib.rc_context(defaults):
         return _templates().get_template(template).render(**facts)
@@ -62,6 +62,8 @@ def _templates() -> jinja2.Environment:
         season=season_plots,
         svg=_svg,
         leader=leader,
+        details_of=details_of,
+        regret_benchmark=regret_benchmark,
         cell_title=cell_title,
         keys_in_words=_keys_in_words,
     )

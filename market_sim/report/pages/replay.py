@@ -1,5 +1,6 @@
 """The report of a replayed log, or of a folder of them."""
 
+import copy
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -11,7 +12,7 @@ from market_sim._support.arrays import Ints
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.demand.setting import MAX_CHECKPOINTS
 from market_sim.engines.outcome import PRICE_BINS
-from market_sim.replaying.result import Replay
+from market_sim.replaying.result import Replay, replay_details
 from market_sim.report import findings
 from market_sim.report.findings import Answer
 from market_sim.report.pages import render as page
@@ -19,7 +20,7 @@ from market_sim.report.plots.styles import name_of
 from market_sim.report.terminal import replay as replay_view
 from market_sim.report.wording import counted, money, percent
 from market_sim.results.curves import SERIES, Curves
-from market_sim.results.rows import Result, Results, leader
+from market_sim.results.rows import Details, Result, Results, details_of, leader
 from market_sim.strategies.catalogue import STRATEGIES
 
 
@@ -57,10 +58,13 @@ def season_of(replay: Replay) -> Results:
         engine="log",
         benchmarks=benchmarks,
         revenues=np.array([replay.revenue]),
-        sales=np.array([replay.sold], float),
-        hindsights=None,
-        curves=_curves(replay),
-        setting=replay._setting,
+        details=Details(
+            sales=np.array([replay.sold], float),
+            hindsights=None,
+            curves=_curves(replay),
+            setting=replay_details(replay).setting,
+            demand_summary=replay_details(replay).demand_summary,
+        ),
     )
     passed = len(replay.timeline["time"])
     return Results([[logged, *(_cut(row, passed) for row in others)]], replay.seed)
@@ -69,7 +73,8 @@ def season_of(replay: Replay) -> Results:
 def _curves(replay: Replay) -> Curves:
     names = "revenue", f"regret_{replay.benchmarks.regret_against}", "inventory", "mean_price"
     means = np.full(
-        (len(SERIES), min(MAX_CHECKPOINTS, replay._setting["market"]["buyers"])), np.nan
+        (len(SERIES), min(MAX_CHECKPOINTS, replay_details(replay).setting["market"]["buyers"])),
+        np.nan,
     )
     means[:, : len(replay.timeline["time"])] = [replay.timeline[name] for name in names]
     moments = np.stack([np.isfinite(means), np.nan_to_num(means), np.zeros_like(means)], axis=2)
@@ -79,7 +84,10 @@ def _curves(replay: Replay) -> Curves:
 def _offers_by_price(replay: Replay) -> Ints:
     """The offers of a row that spans several prices are spread evenly over them."""
     table, offers = replay.prices, np.zeros(PRICE_BINS + 1, np.int64)
-    ends = np.array([table["price"], table["highest"]]) / replay._setting["market"]["max_price"]
+    ends = (
+        np.array([table["price"], table["highest"]])
+        / replay_details(replay).setting["market"]["max_price"]
+    )
     bins = (ends.clip(0, 1) * PRICE_BINS + 0.5).astype(int)
     for low, high, count in zip(*bins, table["offers"], strict=True):
         offers[low : high + 1] += np.diff(np.arange(high - low + 2) * count // (high - low + 1))
@@ -88,9 +96,9 @@ def _offers_by_price(replay: Replay) -> Ints:
 
 def _cut(row: Result, checkpoints: int) -> Result:
     """A row whose curves end where the log does."""
-    moments = row._curves.moments.copy()
-    moments[:, checkpoints:] = 0
-    return attrs.evolve(row, curves=attrs.evolve(row._curves, moments=moments))
+    details = copy.deepcopy(details_of(row))
+    details.curves.moments[:, checkpoints:] = 0
+    return attrs.evolve(row, details=details)
 
 
 def _answer(replay: Replay, logged: Result) -> Answer:

@@ -21,13 +21,13 @@ from matplotlib.transforms import Affine2D
 
 from market_sim._support.arrays import Floats
 from market_sim.errors import printable
-from market_sim.report.plots.styles import GREY, INK, RULE, Look
+from market_sim.report.plots.styles import GREY, INK, RULE, Style
 
 WIDTH, LEFT, RIGHT, BOTTOM = 330, 40, 14, 38
 FONT, LINE = 10, 15
 _PLAIN = {"fontsize": FONT, "parse_math": False, "usetex": False}
 _MARKER_SIZES = {"s": 5.5, "D": 5, "P": 7, "X": 7, "*": 9, "H": 12}
-Key = Sequence[tuple[str, Look]]
+Key = Sequence[tuple[str, Style]]
 
 
 class Plot(Figure):
@@ -57,10 +57,10 @@ def frame(
     write(figure, 2, top - 9, title, transform=points, weight="bold", fontsize=FONT + 1)
     middle = (left + WIDTH - RIGHT) / 2
     write(figure, middle, below - 27, across, transform=points, ha="center", color=GREY)
-    for x, line, label, look in entries:
+    for x, line, label, style in entries:
         y = top - 27 - LINE * line
         sample = [x, x + 9, x + 18], [y] * 3
-        figure.add_artist(Line2D(*sample, transform=points, markevery=[1], **stroke(look)))
+        figure.add_artist(Line2D(*sample, transform=points, markevery=[1], **stroke(style)))
         write(figure, x + 23, y, label, transform=points)
     return figure, panel(figure, below, height, left)
 
@@ -98,22 +98,22 @@ def write(on: Figure | Axes, x: float, y: float, words: str, **style: Any) -> No
     on.text(x, y, lines, **{"va": "center_baseline", "color": INK, **_PLAIN, **style})
 
 
-def stroke(look: Look) -> dict[str, Any]:
-    """The style of a line that has this look."""
+def stroke(style: Style) -> dict[str, Any]:
+    """The style of a line that has this style."""
     marks = {
-        "marker": look.marker,
-        "markersize": _MARKER_SIZES.get(look.marker, 6),
+        "marker": style.marker,
+        "markersize": _MARKER_SIZES.get(style.marker, 6),
         "markeredgewidth": 0,
     }
-    return {"color": look.colour, "linestyle": look.dashes, "linewidth": 1.4, **marks}
+    return {"color": style.colour, "linestyle": style.dashes, "linewidth": 1.4, **marks}
 
 
-def curve(axes: Axes, x: Floats, y: Floats, look: Look, turn: int = 0) -> None:
+def curve(axes: Axes, x: Floats, y: Floats, style: Style, turn: int = 0) -> None:
     """A line with a few marks, which `turn` shifts so that those of several lines do not meet."""
     known = np.flatnonzero(np.isfinite(y))
     step = max(1, len(known) // 3)
     marked = known[int(step * ((0.5 + 0.382 * turn) % 1)) :: step].tolist()
-    axes.plot(x, y, markevery=marked or None, clip_on=False, zorder=3, **stroke(look))
+    axes.plot(x, y, markevery=marked or None, clip_on=False, zorder=3, **stroke(style))
 
 
 def blank(title: str, reason: str) -> Plot:
@@ -163,14 +163,14 @@ def wrapped(label: str, room: float) -> str:
     return f"{fitted(first, room)}\n{fitted(label[len(first) :].strip(), room)}"
 
 
-def _flowed(key: Key) -> list[tuple[float, int, str, Look]]:
-    """Each entry's x, line, label and look. A key of several lines has two columns where it can."""
+def _flowed(key: Key) -> list[tuple[float, int, str, Style]]:
+    """Each entry's x, line, label and style. A long key has two columns where they fit."""
     labels = [fitted(label, WIDTH - 30) for label, _ in key]
     widths = [width_of(label) + 32 for label in labels]
     room, entries, x, line = WIDTH + 6, [], 0.0, 0
-    for label, width, (_, look) in zip(labels, widths, key, strict=True):
+    for label, width, (_, style) in zip(labels, widths, key, strict=True):
         if x + width > room and x:
             x, line = 0, line + 1
-        entries.append((2 + x, line, label, look))
+        entries.append((2 + x, line, label, style))
         x = x + width if sum(widths) <= room else max(x + width, room if x else room / 2)
     return entries

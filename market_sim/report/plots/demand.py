@@ -13,18 +13,18 @@ from market_sim.engines.outcome import PRICE_BINS
 from market_sim.report import wording
 from market_sim.report.plots import canvas
 from market_sim.report.plots.season import best_price_key, drawn_rows
-from market_sim.report.plots.styles import BENCHMARK, GREY, INK, Look, name_of
-from market_sim.results.rows import Result, Results
+from market_sim.report.plots.styles import BENCHMARK, GREY, INK, Style, name_of
+from market_sim.results.rows import Result, Results, details_of
 
 _STRIP, _BARS = 32, 60
-_PACE = Look(GREY, "", "--")
+_PACE = Style(GREY, "", "--")
 
 
 def plot_demand(results: Results, cell: int | None = None) -> Figure:
     """The share of the season's buyers who would pay each price."""
     rows, _ = drawn_rows(results, cell)
     prices, rates = _demand_curve(rows[0])
-    pace = rows[0]._supply / rows[0]._setting["market"]["buyers"]
+    pace = details_of(rows[0]).supply / details_of(rows[0]).setting["market"]["buyers"]
     key = [(f"items per buyer, {100 * pace:.3g}%", _PACE)] if 0 < pace < 1 else []
     title = "Buyers who would pay each price"
     if not len(prices):
@@ -41,12 +41,12 @@ def plot_demand(results: Results, cell: int | None = None) -> Figure:
 
 def plot_offers(results: Results, cell: int | None = None) -> Figure:
     """What each price would earn if posted all season and, below, each strategy's offers."""
-    rows, looks = drawn_rows(results, cell)
+    rows, styles = drawn_rows(results, cell)
     prices, revenues = revenue_curve(rows[0])
     strips, upper = _STRIP * len(rows) + 4, 110 if len(prices) else 0
     title = "Revenue at each fixed price, and offers made" if upper else "Offers made at each price"
     figure, below = canvas.frame(title, "price", best_price_key(rows[0]), strips + upper)
-    _offer_strips(below, rows, looks, (strips + upper) / _STRIP)
+    _offer_strips(below, rows, styles, (strips + upper) / _STRIP)
     if upper:
         bottom = below.get_position().y0 * 72 * figure.get_figheight()
         axes = canvas.panel(figure, bottom + strips, upper)
@@ -61,15 +61,15 @@ def revenue_curve(row: Result) -> tuple[Floats, Floats]:
     """Prices, and what each earns from independent buyers with the season's average demand."""
     prices, rates = _demand_curve(row)
     if len(prices):  # a long level step of S becomes a straight line, which needs no more points
-        buyers = np.array([float(row._setting["market"]["buyers"])])
-        poisson = row._setting["portrait"]["poisson"]
-        rates = expected_sales(row._supply, buyers, rates[np.newaxis], poisson)
+        buyers = np.array([float(details_of(row).setting["market"]["buyers"])])
+        poisson = details_of(row).demand_summary["poisson"]
+        rates = expected_sales(details_of(row).supply, buyers, rates[np.newaxis], poisson)
     return prices, prices * rates
 
 
 def _demand_curve(row: Result) -> tuple[Floats, Floats]:
-    portrait = row._setting["portrait"]
-    return np.array(portrait["prices"], float), np.array(portrait["sales_rates"], float)
+    demand_summary = details_of(row).demand_summary
+    return np.array(demand_summary["prices"], float), np.array(demand_summary["sales_rates"], float)
 
 
 def _area(axes: Axes, prices: Floats, heights: Floats) -> None:
@@ -79,11 +79,14 @@ def _area(axes: Axes, prices: Floats, heights: Floats) -> None:
 
 def _price_axis(axes: Axes, rows: Sequence[Result]) -> float:
     """Show the prices that matter, mark the best, and return the highest shown."""
-    ceiling, best = rows[0]._setting["market"]["max_price"], wording.best_price(rows[0].benchmarks)
+    ceiling, best = (
+        details_of(rows[0]).setting["market"]["max_price"],
+        wording.best_price(rows[0].benchmarks),
+    )
     prices, revenues = revenue_curve(rows[0])
     matter = [best or 0, *prices[revenues > 0.01 * revenues.max(initial=0)]]
     for row in rows:
-        offers = row._curves.offers_by_price.cumsum()
+        offers = details_of(row).curves.offers_by_price.cumsum()
         matter.append(offers.searchsorted(0.98 * offers[-1]) * ceiling / PRICE_BINS)
     top = float(min(1.1 * max(matter), ceiling) or ceiling)
     axes.set_xlim(0, 1.01 * top)
@@ -92,16 +95,19 @@ def _price_axis(axes: Axes, rows: Sequence[Result]) -> float:
     return top
 
 
-def _offer_strips(axes: Axes, rows: Sequence[Result], looks: Sequence[Look], tall: float) -> None:
+def _offer_strips(axes: Axes, rows: Sequence[Result], styles: Sequence[Style], tall: float) -> None:
     """A histogram of prices for each strategy, each one unit high and scaled to its own peak."""
-    step = rows[0]._setting["market"]["max_price"] / PRICE_BINS
+    step = details_of(rows[0]).setting["market"]["max_price"] / PRICE_BINS
     width = math.ceil(_price_axis(axes, rows) / step / _BARS)
     starts = np.arange(0, PRICE_BINS + 1, width)
     edges = (np.append(starts, PRICE_BINS + 1) - 0.5) * step
-    for place, (row, look) in enumerate(zip(rows, looks, strict=True)):
-        floor, offers = len(rows) - 1 - place, np.add.reduceat(row._curves.offers_by_price, starts)
+    for place, (row, style) in enumerate(zip(rows, styles, strict=True)):
+        floor, offers = (
+            len(rows) - 1 - place,
+            np.add.reduceat(details_of(row).curves.offers_by_price, starts),
+        )
         tops = floor + 0.5 * np.append(offers, 0) / max(1, offers.max())
-        axes.fill_between(edges, floor, tops, step="post", color=look.colour, lw=0.5)
+        axes.fill_between(edges, floor, tops, step="post", color=style.colour, lw=0.5)
         label = canvas.fitted(name_of(row), 210) + ("" if offers.any() else ": no offers")
         backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
         at = axes.get_yaxis_transform()

@@ -17,7 +17,7 @@ MARKERS = {
 INK, GREY, RULE = "#1c2430", "#5b6573", "#e3e6ea"
 
 
-class Look(NamedTuple):
+class Style(NamedTuple):
     """How something is drawn."""
 
     colour: str
@@ -25,19 +25,19 @@ class Look(NamedTuple):
     dashes: str = "-"
 
 
-BENCHMARK = Look(INK, "", ":")
+BENCHMARK = Style(INK, "", ":")
 
 
-def looks_of(results: Results) -> dict[str, Look]:
-    """Each strategy's look, by label, in the scenario's order. Oracles are dashed."""
+def styles_of(results: Results) -> dict[str, Style]:
+    """Each strategy's style, by label, in the scenario's order. Oracles are dashed."""
     oracles = {row.strategy: row.oracle for row in results}
-    return {label: look_at(place, oracle) for place, (label, oracle) in enumerate(oracles.items())}
+    return {label: style_at(place, oracle) for place, (label, oracle) in enumerate(oracles.items())}
 
 
-def look_at(place: int, oracle: bool = False) -> Look:
-    """The look of a run's strategy number `place`. No two of the first 110 share one."""
+def style_at(place: int, oracle: bool = False) -> Style:
+    """The style of a run's strategy number `place`. No two of the first 110 share one."""
     marker = list(MARKERS)[place % len(MARKERS)]
-    return Look(COLOURS[place % len(COLOURS)], marker, "--" if oracle else "-")
+    return Style(COLOURS[place % len(COLOURS)], marker, "--" if oracle else "-")
 
 
 def name_of(row: Result) -> str:

@@ -17,9 +17,9 @@ from market_sim.errors import InputError, under
 from market_sim.report.findings import standings
 from market_sim.report.plots import canvas
 from market_sim.report.plots.season import MAX_LINES
-from market_sim.report.plots.styles import GREY, RULE, SKY, Look, looks_of, name_of
+from market_sim.report.plots.styles import GREY, RULE, SKY, Style, name_of, styles_of
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
-from market_sim.results.rows import Result, Results
+from market_sim.results.rows import Result, Results, rows_by_cell
 from market_sim.results.statistics import margin
 from market_sim.scenario.sweep import cell_title, value_title
 
@@ -34,9 +34,9 @@ _SHADES = LinearSegmentedColormap.from_list("share", ["#e8853a", "#fcfaf7", SKY]
 def plot_shares(results: Results) -> Figure:
     """A heat map of revenue as a share of the benchmark, by cell and strategy."""
     columns = [standing.rows[0] for standing in standings(results)[:MAX_LINES]]
-    looks = looks_of(results)
-    key = [(name_of(row), looks[row.strategy]._replace(dashes="none")) for row in columns]
-    shares = np.array([_shares(rows, columns) for rows in results._cells])
+    styles = styles_of(results)
+    key = [(name_of(row), styles[row.strategy]._replace(dashes="none")) for row in columns]
+    shares = np.array([_shares(rows, columns) for rows in rows_by_cell(results)])
     labelled = len(shares) <= MAX_LABELLED_CELLS
     lines = _lines(results) if labelled else []
     room = canvas.WIDTH - canvas.RIGHT - 19.5 * len(columns) - 6
@@ -57,16 +57,16 @@ def plot_shares(results: Results) -> Figure:
         axes.imshow(_SHADES(shades), aspect="auto", extent=extent, interpolation="nearest")
         axes.set_ylim(len(shares), -0.05 * len(shares))
         canvas.write(axes, -0.03, 0.98, "cell", transform=axes.transAxes, ha="right", color=GREY)
-    for place, (_, look) in enumerate(key):
-        style = {**canvas.stroke(look), "markersize": 7.5, "transform": axes.get_xaxis_transform()}
-        axes.plot([place + 0.5], [1 - 7 / height], **style)
+    for place, (_, style) in enumerate(key):
+        mark = {**canvas.stroke(style), "markersize": 7.5, "transform": axes.get_xaxis_transform()}
+        axes.plot([place + 0.5], [1 - 7 / height], **mark)
     return figure
 
 
-def _scale(reach: float) -> list[tuple[str, Look]]:
+def _scale(reach: float) -> list[tuple[str, Style]]:
     """The key's entries for the two ends of the colour scale."""
     ends = {f"{1 - reach:.0%} or less": 0.0, f"{1 + reach:.0%} or more": 1.0}
-    return [(words, Look(to_hex(_SHADES(end)), "H", "none")) for words, end in ends.items()]
+    return [(words, Style(to_hex(_SHADES(end)), "H", "none")) for words, end in ends.items()]
 
 
 def _shares(rows: Sequence[Result], columns: Sequence[Result]) -> list[float]:
@@ -78,7 +78,7 @@ def _lines(results: Results) -> list[tuple[str, int | None]]:
     """The heat map's lines: each a label and a cell's place, or a heading for all keys but the
     last."""
     lines: list[tuple[str, int | None]] = []
-    cells = enumerate(_told_apart([rows[0].cell for rows in results._cells]))
+    cells = enumerate(_told_apart([rows[0].cell for rows in rows_by_cell(results)]))
     for shared, group in itertools.groupby(cells, lambda cell: cell[1][:-1]):
         lines += [(cell_title(dict(shared)), None)] if shared else []
         lines += [(value_title(*keys[-1]) if keys else "", place) for place, keys in group]
@@ -136,8 +136,8 @@ def plot_regret_growth(results: Results, group: int = 0) -> Figure:
         raise InputError(f"regret's growth needs a sweep over {MIN_SIZES} market sizes or more")
     with under("group"):
         drawn = groups[whole(0, len(groups) - 1)(group)][:MAX_LINES]
-    looks = looks_of(results)
-    key = [(_growth_label(series), looks[series.strategy]) for series in drawn]
+    styles = styles_of(results)
+    key = [(_growth_label(series), styles[series.strategy]) for series in drawn]
     title = (
         f"Regret: {cell_title(drawn[0].cell)}" if len(groups) > 1 else "Regret, by size of market"
     )
@@ -147,8 +147,8 @@ def plot_regret_growth(results: Results, group: int = 0) -> Figure:
         return canvas.blank(title, "No regret is above 0, so a logarithmic axis shows nothing.")
     figure, axes = canvas.frame(title, across, key, 220)
     axes.set(xscale="log", yscale="log", ymargin=0.12)
-    for series, (_, look) in zip(drawn, key, strict=True):
-        _growth(axes, series, look, results[0].replications)
+    for series, (_, style) in zip(drawn, key, strict=True):
+        _growth(axes, series, style, results[0].replications)
     for axis in (axes.xaxis, axes.yaxis):
         low, high = axis.get_view_interval()
         subs = [1.0] if high > 300 * low else [1.0, 3.0] if high > 30 * low else [1.0, 2.0, 5.0]
@@ -163,20 +163,20 @@ def _growth_label(series: RegretExponent) -> str:
     return canvas.fitted(series.strategy, 200) + slope
 
 
-def _growth(axes: Axes, series: RegretExponent, look: Look, replications: int) -> None:
+def _growth(axes: Axes, series: RegretExponent, style: Style, replications: int) -> None:
     sizes = np.array(series.sizes, float)
     regrets, errors = np.array([series.regrets, series.regret_ses], float)
     shown = np.flatnonzero((regrets > 0) & (sizes > 0))
     if len(shown) > _MAX_POINTS:
         shown = shown[np.unique(np.geomspace(1, len(shown), _MAX_POINTS).round().astype(int)) - 1]
-    axes.plot(sizes[shown], regrets[shown], **canvas.stroke(look._replace(dashes="none")))
+    axes.plot(sizes[shown], regrets[shown], **canvas.stroke(style._replace(dashes="none")))
     if replications > 1:
         reach = margin(replications) * errors[shown]
         ends = np.maximum(regrets[shown] - reach, regrets[shown] / 1e9), regrets[shown] + reach
         bars = np.stack([np.column_stack([sizes[shown], end]) for end in ends], axis=1)
         # A bar that reaches 0 runs off the plot, and does not stretch it.
-        axes.add_collection(LineCollection(list(bars), colors=look.colour, lw=1), autolim=False)
+        axes.add_collection(LineCollection(list(bars), colors=style.colour, lw=1), autolim=False)
     if series.exponent is not None and series.coefficient is not None:
         span = np.array(series.fitted_sizes, float)[[0, -1]]
-        line = canvas.stroke(look._replace(marker=""))
+        line = canvas.stroke(style._replace(marker=""))
         axes.plot(span, series.coefficient * span**series.exponent, **line)

@@ -6,7 +6,7 @@ import numpy as np
 from rich.console import Group, RenderableType
 from rich.table import Table
 
-from market_sim.replaying.result import Replay, grouped, means_of
+from market_sim.replaying.result import Replay, grouped, means_of, replay_details
 from market_sim.report import wording
 from market_sim.report.terminal.tables import table, text
 from market_sim.report.wording import counted, money, percent
@@ -36,7 +36,7 @@ _TIMELINE_ROWS = 5
 def replay_view(replay: Replay) -> Group:
     """The audit's verdict, the account, and any other strategies."""
     run = f"seed {replay.seed}, replication {replay.replication}"
-    heading = f"{replay.strategy}: {wording.setting_line(replay._setting)}; {run}"
+    heading = f"{replay.strategy}: {wording.setting_line(replay_details(replay).setting)}; {run}"
     parts: list[RenderableType] = [text(heading, "bold"), *map(text, summary_lines(replay))]
     for section in (_regrets, _parts, _timeline, _prices, _others):
         if (found := section(replay)) and found.row_count:
@@ -47,19 +47,20 @@ def replay_view(replay: Replay) -> Group:
 
 def summary_lines(replay: Replay) -> Iterator[str]:
     """What happened, in a few sentences."""
-    lines, like = counted(replay._lines, "line"), replay.revenue
+    details, like = replay_details(replay), replay.revenue
+    lines = counted(details.lines, "line")
     if replay.complete:
         yield f"The log is complete, and its {lines} pass the audit."
     else:
-        ends = f"time {replay._time:,.6g} of {replay._setting['horizon']:,.6g}"
+        ends = f"time {details.time:,.6g} of {details.setting['horizon']:,.6g}"
         yield f"INCOMPLETE: the log is cut off at {ends}. The audit passes its {lines}."
-    stock = f"{counted(replay._inventory, 'item')} left"
+    stock = f"{counted(details.inventory, 'item')} left"
     if replay.sold_out_at is not None:
         stock = f"sold out at time {replay.sold_out_at:,.10g}"
     counts = f"{counted(replay.buyers, 'buyer')}, {counted(replay.offers, 'offer')}"
     yield f"{counts}, {replay.sold:,} sold; {stock}."
-    if replay._feature_events:
-        events = [(count, *_FEATURE_EVENTS[name]) for name, count in replay._feature_events.items()]
+    if details.feature_events:
+        events = [(count, *_FEATURE_EVENTS[name]) for name, count in details.feature_events.items()]
         yield ", ".join(counted(count, noun) + rest for count, noun, rest in events) + "."
     gains = f"buyers' surplus {money(replay.surplus, like)}, welfare {money(replay.welfare, like)}"
     yield f"Revenue{'' if replay.complete else ' so far'} {money(like)}, {gains}."
@@ -77,13 +78,14 @@ def _regrets(replay: Replay) -> Table:
 
 
 def _parts(replay: Replay) -> Table | None:
-    keys = [key for key in replay._single_prices if key in replay._parts]
+    details = replay_details(replay)
+    keys = [key for key in details.single_prices if key in details.parts]
     if not keys:
         return None
     like = max(getattr(replay.benchmarks, key) for key in keys)
-    rows = [("its one price", *(wording.price(replay._single_prices[key]) for key in keys))]
+    rows = [("its one price", *(wording.price(details.single_prices[key]) for key in keys))]
     for place, (part, words) in enumerate(PART_NAMES.items()):
-        amounts = [replay._parts[key][part] for key in keys]
+        amounts = [details.parts[key][part] for key in keys]
         if place < 2 or any(amounts):
             rows.append((words, *(money(amount, like) for amount in amounts)))
     rows.append(("regret", *(money(replay.regrets[key], like) for key in keys)))
@@ -94,7 +96,8 @@ def _timeline(replay: Replay) -> Table:
     columns, like = replay.timeline, replay.revenue
     count = len(columns["time"])
     shown = np.unique(np.ceil(np.arange(1, _TIMELINE_ROWS + 1) * count / _TIMELINE_ROWS))
-    keys = [k for k in replay._single_prices if not np.isnan(columns[f"regret_{k}"]).any()]
+    prices = replay_details(replay).single_prices
+    keys = [k for k in prices if not np.isnan(columns[f"regret_{k}"]).any()]
     rows = [
         [
             f"{columns['time'][place]:,.10g}",
@@ -162,7 +165,7 @@ def folder_view(replays: Sequence[Replay]) -> Group:
         ]
         regret = f"regret ({first.benchmarks.regret_against})"
         headers = ["strategy", "logs", "mean revenue", "standard error", regret, "sold"]
-        heading = text(wording.setting_line(first._setting), "bold")
+        heading = text(wording.setting_line(replay_details(first).setting), "bold")
         parts += ["", heading, table(headers, rows, "lrrrrr")]
         gains = [
             (label, row["strategy"], wording.signed(gain["mean"], like), money(gain["se"], like))

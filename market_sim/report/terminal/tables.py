@@ -13,7 +13,7 @@ from market_sim.report import wording
 from market_sim.report.findings import standings
 from market_sim.report.wording import money, percent
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
-from market_sim.results.rows import Result, Results
+from market_sim.results.rows import Result, Results, details_of, regret_benchmark, rows_by_cell
 from market_sim.scenario.sweep import cell_title
 
 
@@ -49,11 +49,11 @@ def results_view(results: Results) -> Group:
     runs = f"{wording.counted(first.replications, 'replication')}, seed {results.seed}"
     if not first.cell:
         rows = list(results)
-        heading = text(f"{wording.setting_line(first._setting)}; {runs}", "bold")
+        heading = text(f"{wording.setting_line(details_of(first).setting)}; {runs}", "bold")
         parts: list[RenderableType] = [heading, "", _strategies(rows), ""]
         parts += [text(said) for said in (_key(rows), wording.verdict(rows)) if said]
         return Group(*parts, "", benchmarks_view(first.benchmarks))
-    heading = text(f"{wording.counted(len(results._cells), 'cell')}; {runs}", "bold")
+    heading = text(f"{wording.counted(len(rows_by_cell(results)), 'cell')}; {runs}", "bold")
     return Group(heading, *_sweep(results))
 
 
@@ -80,11 +80,11 @@ def _key(rows: Sequence[Result]) -> str:
 
 
 def _sweep(results: Results) -> Iterator[RenderableType]:
-    for rows in results._cells:
+    for rows in rows_by_cell(results):
         benchmarks = rows[0].benchmarks
         against = benchmarks.regret_against
         yield from ("", text(cell_title(rows[0].cell), "bold"), _strategies(rows))
-        yield text(f"{against} benchmark: {money(benchmarks.to_dict()[against])}", "dim")
+        yield text(f"{against} benchmark: {money(regret_benchmark(benchmarks))}", "dim")
     summary = [
         (_label(found.rows[0]), len(found.rows), percent(mean.mean), percent(found.rows[0].share))
         for found in standings(results)

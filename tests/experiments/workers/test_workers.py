@@ -20,8 +20,7 @@ from market_sim import (
     load_scenario,
     run,
 )
-from market_sim.experiments.workers import executor as crew
-from market_sim.experiments.workers import local
+from market_sim.experiments.workers import executor, local
 
 
 def test_a_worker_may_die_and_nothing_differs(
@@ -110,7 +109,7 @@ def pools(monkeypatch):
 def test_by_default_only_a_long_job_gets_all_cores(pools, monkeypatch, assert_same):
     def tasks_seem_to_take(seconds):
         clock = types.SimpleNamespace(monotonic=itertools.count(0, seconds).__next__)
-        monkeypatch.setattr(crew, "time", clock)
+        monkeypatch.setattr(executor, "time", clock)
 
     tasks_seem_to_take(0.6)
     here = run(scenario_of(Posts))
@@ -121,7 +120,7 @@ def test_by_default_only_a_long_job_gets_all_cores(pools, monkeypatch, assert_sa
 
 
 def test_inside_another_pools_worker_the_default_is_one_core(pools, monkeypatch):
-    monkeypatch.setattr(crew, "WORTH_WORKERS", 0)
+    monkeypatch.setattr(executor, "WORTH_WORKERS", 0)
     monkeypatch.setattr(multiprocessing.current_process(), "daemon", True)
     with pytest.warns(MarketWarning, match="itself a worker"):
         assert run(scenario_of(Posts))[0].replications == 4
@@ -134,7 +133,7 @@ def test_what_cannot_be_sent_is_refused_or_by_default_stays(pools, monkeypatch, 
     with pytest.raises(InputError, match=r"cannot be sent to workers.*lock"):
         run(scenario_of(Locked), out=tmp_path / "run", workers=2)
     assert not (tmp_path / "run").exists()
-    monkeypatch.setattr(crew, "WORTH_WORKERS", 0)
+    monkeypatch.setattr(executor, "WORTH_WORKERS", 0)
     with pytest.warns(MarketWarning, match="stays on one core"):
         assert run(scenario_of(Locked))[0].replications == 4
     assert pools == []

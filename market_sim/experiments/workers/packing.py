@@ -16,9 +16,9 @@ import cloudpickle
 from market_sim._support.kinds import UsersKind
 from market_sim.demand.values import Demand
 from market_sim.errors import InputError, MarketWarning
+from market_sim.experiments.cell_runner import CellRunner
 from market_sim.experiments.experiment import Experiment
 from market_sim.experiments.sources import Source, forget, kinds_of
-from market_sim.experiments.trials import Trial
 
 _FOREIGN = UsersKind, Demand
 """Kinds that may hold what cannot be pickled."""
@@ -45,11 +45,11 @@ class Packer:
 
     def _pack(self, cell: int) -> bytes:
         experiment, scenario = self._experiment, self._experiment.scenario
-        trial = experiment.cells[cell], scenario.seed, scenario.replications, experiment.engine
+        runner = experiment.cells[cell], scenario.seed, scenario.replications, experiment.engine
         try:
             with contextlib.suppress(Exception), _by_value(self._own_modules):
-                return pickle.dumps((self._sources, cloudpickle.dumps(trial)))
-            return pickle.dumps((self._sources, cloudpickle.dumps(trial)))
+                return pickle.dumps((self._sources, cloudpickle.dumps(runner)))
+            return pickle.dumps((self._sources, cloudpickle.dumps(runner)))
         except Exception as error:
             problem = f"the scenario cannot be sent to workers ({error})"
             raise InputError(f"{problem}; run it with one worker") from error
@@ -71,13 +71,13 @@ def _by_value(modules: list[types.ModuleType]) -> Iterator[None]:
         yield
 
 
-def unpack(packed: bytes) -> Trial:
+def unpack(packed: bytes) -> CellRunner:
     """The cell, ready to be played. Its warnings were given when it was checked."""
-    sources, trial = pickle.loads(packed)
+    sources, runner = pickle.loads(packed)
     _SENT.replace(sources)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MarketWarning)
-        return Trial(*pickle.loads(trial))
+        return CellRunner(*pickle.loads(runner))
 
 
 class _SentModules(importlib.abc.MetaPathFinder, importlib.abc.Loader):

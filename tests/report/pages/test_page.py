@@ -10,6 +10,7 @@ import matplotlib
 import pytest
 
 import market_sim as ms
+from market_sim.results.rows import details_of
 
 LABELS = ["<b>$5 & $6</b> / sale", "[red]", "=1+1", '"><script>x</script>']
 MARKET = {"buyers": 60, "inventory": 10, "max_price": 50}
@@ -127,8 +128,10 @@ def test_a_log_has_the_curves_of_the_run_that_wrote_it(tmp_path):
     scenario = ms.Scenario(MARKET, "uniform", ["capped-ucb"], replications=1)
     (row,) = ms.run(scenario, out=tmp_path / "run")
     (logged,) = season_of(ms.replay(row.logs[0]))
-    assert logged._curves.moments == pytest.approx(row._curves.moments)
-    assert (logged._curves.offers_by_price == row._curves.offers_by_price).all()
+    assert details_of(logged).curves.moments == pytest.approx(details_of(row).curves.moments)
+    assert (
+        details_of(logged).curves.offers_by_price == details_of(row).curves.offers_by_price
+    ).all()
     cut = tmp_path / "cut.jsonl"
     cut.write_bytes(b"".join(row.logs[0].read_bytes().splitlines(keepends=True)[:12]))
     assert "before the log breaks off" in written(ms.replay(cut), tmp_path)

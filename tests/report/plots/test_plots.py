@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import market_sim as ms
 from market_sim.report.plots.demand import revenue_curve
-from market_sim.report.plots.styles import look_at
+from market_sim.report.plots.styles import style_at
 
 MARKET = {"buyers": 100, "inventory": 20, "max_price": 50}
 CHEAP, DEAR = ({"kind": "fixed", "name": n, "price": p} for n, p in (("cheap", 10), ("dear", 40)))
@@ -27,7 +27,7 @@ def noisy():
 
 def line_of(figure, place):
     """The line that has a strategy's colour and marker."""
-    colour, marker, _ = look_at(place)
+    colour, marker, _ = style_at(place)
     lines = figure.axes[0].lines
     (line,) = (x for x in lines if (x.get_color(), x.get_marker()) == (colour, marker))
     return line.get_xydata()
@@ -103,4 +103,4 @@ def test_a_label_starts_no_formula_in_a_saved_picture():
 
 
 def test_no_two_strategies_look_alike():
-    assert len({look_at(place) for place in range(100)}) == 100
+    assert len({style_at(place) for place in range(100)}) == 100

@@ -12,7 +12,7 @@ import pytest
 
 from market_sim import InputError, MarketWarning, RunError, Scenario, load_results, run
 from market_sim.experiments.folder import stored
-from market_sim.experiments.workers import executor as crew
+from market_sim.experiments.workers import executor
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and resource limits")
 
@@ -35,8 +35,8 @@ def resume(project, reference, assert_same, monkeypatch):
     """Finish a run of the project, whose 32 tasks are one replication each. Gives their count."""
 
     def finish(out):
-        played, perform = [], crew.perform
-        monkeypatch.setattr(crew, "perform", lambda *given: played.append(1) or perform(*given))
+        played, perform = [], executor.perform
+        monkeypatch.setattr(executor, "perform", lambda *given: played.append(1) or perform(*given))
         assert_same(run(project.file, out=out, resume=True, workers=1), reference)
         assert_same(load_results(out), reference)
         for table in [*reference.folder.glob("*.parquet"), reference.folder / "summary.csv"]:

@@ -1,4 +1,4 @@
-"""A small picture of a setting's demand, from which plots are drawn without the demand itself."""
+"""A short summary of a setting's demand, from which plots are drawn without the demand itself."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,7 +18,7 @@ POINTS = 100
 _CANDIDATES = 1000
 
 
-def portrait(setting: Setting) -> dict[str, Any]:
+def demand_summary(setting: Setting) -> dict[str, Any]:
     """The demand as JSON data of bounded size. Nothing in it is sampled.
 
     `prices` and `sales_rates` are the corners of S(p), averaged over the season's buyers. A price

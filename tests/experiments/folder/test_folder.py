@@ -13,8 +13,9 @@ import pytest
 
 from market_sim import InputError, MarketWarning, Scenario, load_results, run
 from market_sim.experiments.folder.run_folder import NewRunFolder
+from market_sim.results.rows import details_of
 
-SAMPLE = Path(__file__).parents[1] / "samples" / "run-folder-1"
+SAMPLE = Path(__file__).parents[2] / "samples" / "run-folder-1"
 HALF = {"kind": "fixed", "price": 0.5}
 
 
@@ -59,7 +60,7 @@ def test_the_sample_of_format_1_opens():
     for row in results:
         lines = [json.loads(line) for line in row.logs[0].read_text().splitlines()]
         assert row.revenues[0] == pytest.approx(lines[-1]["revenue"])
-        assert row._curves.series("revenue")[1][-1] == pytest.approx(row.revenue)
+        assert details_of(row).curves.series("revenue")[1][-1] == pytest.approx(row.revenue)
     with (SAMPLE / "summary.csv").open() as file:
         stored = [float(line["regret"]) for line in csv.DictReader(file)]
     assert [row.regret for row in results] == pytest.approx(stored)

@@ -12,14 +12,14 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim.benchmarks.hindsight import Hindsight
 from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price_curve
-from market_sim.demand.portrait import portrait
 from market_sim.demand.setting import Block, Setting, checkpoints
+from market_sim.demand.summary import demand_summary
 from market_sim.engines.compiled import CompiledRun
 from market_sim.engines.outcome import REVENUE, Outcome
 from market_sim.engines.play import LogFiles, Player, play
 from market_sim.errors import InputError, RunError, StrategyError, under, warn
 from market_sim.results.curves import Curves
-from market_sim.results.rows import Result
+from market_sim.results.rows import Details, Result
 from market_sim.results.statistics import estimate
 from market_sim.scenario.scenario import Cell
 from market_sim.strategies.fixed import fixed_plan
@@ -29,7 +29,7 @@ OPTIONAL_HINDSIGHT = 10**6
 
 
 @attrs.frozen(eq=False)
-class Tally:
+class Samples:
     """Some consecutive replications of every strategy in a cell."""
 
     revenues: Floats
@@ -44,18 +44,18 @@ class Tally:
         outcomes: Sequence[Outcome],
         setting: Setting,
         hindsights: Floats | None,
-        yardstick: Floats,
-    ) -> "Tally":
-        """From each strategy's outcome. `yardstick` is as in `Curves.of`."""
+        benchmark_curves: Floats,
+    ) -> "Samples":
+        """From each strategy's outcome. `benchmark_curves` is as in `Curves.of`."""
         return cls(
             np.array([outcome.revenue for outcome in outcomes]),
             np.array([outcome.sold(setting.info) for outcome in outcomes]),
             hindsights,
-            [Curves.of(outcome, yardstick) for outcome in outcomes],
+            [Curves.of(outcome, benchmark_curves) for outcome in outcomes],
         )
 
     @classmethod
-    def joined(cls, parts: Sequence["Tally"]) -> "Tally":
+    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
         """The replications of all `parts`, in order."""
         hindsights = [part.hindsights for part in parts if part.hindsights is not None]
         by_strategy = zip(*(part.curves for part in parts), strict=True)
@@ -67,35 +67,35 @@ class Tally:
         )
 
 
-def append_tally(parts: list[Tally], later: Tally) -> None:
-    """Append, and keep the list short. What `Tally.joined` makes of it is the same to the bit."""
+def append_samples(parts: list[Samples], later: Samples) -> None:
+    """Append, and keep the list short. What `Samples.joined` makes of it is the same to the bit."""
     if len(parts) >= 64:
-        parts[:] = [Tally.joined(parts)]
+        parts[:] = [Samples.joined(parts)]
     parts.append(later)
 
 
 @attrs.frozen(eq=False)
-class Yardstick:
+class CellBenchmarks:
     """What is known of a cell before any replication, and is worth computing only once."""
 
     benchmarks: Benchmarks
     curve: Floats | None
     """What the best fixed price is expected to earn by each checkpoint, as one row."""
-    portrait: Mapping[str, Any]
+    demand_summary: Mapping[str, Any]
 
     @classmethod
-    def of(cls, setting: Setting) -> "Yardstick":
+    def of(cls, setting: Setting) -> "CellBenchmarks":
         """Compute it."""
         benchmarks, curve = benchmarks_of(setting), None
         if benchmarks.best_price is not None and benchmarks.fixed_price is not None:
             curve = fixed_price_curve(setting, benchmarks.best_price)[np.newaxis]
-        return cls(benchmarks, curve, portrait(setting))
+        return cls(benchmarks, curve, demand_summary(setting))
 
-    def completed(self, tally: Tally) -> Benchmarks:
+    def completed(self, samples: Samples) -> Benchmarks:
         """The benchmarks, with `hindsight` from all the cell's replications."""
         benchmarks = self.benchmarks
-        if tally.hindsights is not None:
-            return attrs.evolve(benchmarks, hindsight=estimate(tally.hindsights).mean)
+        if samples.hindsights is not None:
+            return attrs.evolve(benchmarks, hindsight=estimate(samples.hindsights).mean)
         if benchmarks.fixed_price is None:
             return benchmarks
         note = f"hindsight is left out past {OPTIONAL_HINDSIGHT:,} buyers over all replications."
@@ -103,7 +103,7 @@ class Yardstick:
 
 
 @attrs.frozen(eq=False)
-class Outline:
+class CellRecord:
     """A cell as JSON data: what its rows say besides their figures."""
 
     swept: Mapping[str, Any]
@@ -113,13 +113,12 @@ class Outline:
 
     def rows(
         self,
-        tally: Tally,
+        samples: Samples,
         benchmarks: Benchmarks,
-        portrait: Mapping[str, Any],
+        demand_summary: Mapping[str, Any],
         logs: Sequence[Sequence[Path]] = (),
     ) -> list[Result]:
         """The cell's rows, from all its replications. `logs` has each strategy's files."""
-        setting = {**self.setting, "portrait": portrait}
         return [
             Result(
                 strategy=strategy["label"],
@@ -128,18 +127,21 @@ class Outline:
                 oracle=strategy["oracle"],
                 engine=strategy["engine"],
                 benchmarks=benchmarks,
-                revenues=tally.revenues[place],
+                revenues=samples.revenues[place],
                 logs=tuple(logs[place]) if logs else (),
-                sales=tally.sales[place],
-                hindsights=tally.hindsights,
-                curves=tally.curves[place],
-                setting=setting,
+                details=Details(
+                    sales=samples.sales[place],
+                    hindsights=samples.hindsights,
+                    curves=samples.curves[place],
+                    setting=self.setting,
+                    demand_summary=demand_summary,
+                ),
             )
             for place, strategy in enumerate(self.strategies)
         ]
 
 
-class Trial:
+class CellRunner:
     """A cell, ready to be played. Making one checks that its strategies suit it."""
 
     def __init__(self, cell: Cell, seed: int, replications: int, engine: str) -> None:
@@ -154,38 +156,38 @@ class Trial:
                 raise InputError(error.problem + cell.where, error.key) from None
 
     @functools.cached_property
-    def yardstick(self) -> Yardstick:
-        """Computed on first use, unless it has been set to that of another trial of this cell."""
-        return Yardstick.of(self.setting)
+    def cell_benchmarks(self) -> CellBenchmarks:
+        """Computed on first use, unless it has been set to that of another runner of this cell."""
+        return CellBenchmarks.of(self.setting)
 
     @property
     def benchmarks(self) -> Benchmarks:
         """The exact benchmarks."""
-        return self.yardstick.benchmarks
+        return self.cell_benchmarks.benchmarks
 
     def say_warnings(self) -> None:
-        """Tell the user of the plans' warnings. Workers, who make trials too, do not."""
+        """Tell the user of the plans' warnings. Workers, who make runners too, do not."""
         for player in self.players:
             for warning in player.plan.warnings:
                 warn(f"{player.label}: {warning}{self.cell.where}")
 
-    def outline(self) -> Outline:
+    def record(self) -> CellRecord:
         """The cell with its defaults filled in."""
         strategies = [
             {"label": p.label, "parameters": p.record, "oracle": s.oracle, "engine": p.engine}
             for s, p in zip(self.cell.strategies, self.players, strict=True)
         ]
-        return Outline(self.cell.swept, self.setting.record(), strategies)
+        return CellRecord(self.cell.swept, self.setting.record(), strategies)
 
     def play(
         self,
         replications: range,
         log_paths: Callable[[int], Sequence[Path] | None] = lambda replication: None,
         on_block: Callable[[Block], None] = lambda block: None,
-    ) -> Tally:
+    ) -> Samples:
         """Play some replications. `log_paths` gives a path per strategy for those to be logged,
         which must be the first ones. `on_block` is as in `play`."""
-        parts: list[Tally] = []
+        parts: list[Samples] = []
         start = replications.start
         simpy = any(player.engine == "simpy" for player in self.players)
         while start < replications.stop:
@@ -193,34 +195,36 @@ class Trial:
             size = 1 if paths or simpy else self.setting.batch_size
             batch = range(start, min(start + size, replications.stop))
             try:
-                append_tally(parts, self._play_batch(batch, paths, on_block))
+                append_samples(parts, self._play_batch(batch, paths, on_block))
             except (StrategyError, RunError) as error:
-                raise type(error)(f"{error}, in {spelled(batch)}{self.cell.where}") from error
+                raise type(error)(
+                    f"{error}, in {replications_in_words(batch)}{self.cell.where}"
+                ) from error
             start = batch.stop
-        return Tally.joined(parts)
+        return Samples.joined(parts)
 
     def _play_batch(
         self, batch: range, paths: Sequence[Path] | None, on_block: Callable[[Block], None]
-    ) -> Tally:
+    ) -> Samples:
         setting, header = self.setting, {"benchmarks": self.benchmarks.to_dict()}
         logs = LogFiles(paths, header) if paths else None
         outcomes = play(setting, self.players, self.seed, batch, logs, on_block)
-        yardstick, hindsights = self.yardstick.curve, None
+        curves, hindsights = self.cell_benchmarks.curve, None
         cheap = setting.info.buyers * self._replications <= OPTIONAL_HINDSIGHT
-        if (yardstick is None or cheap) and Hindsight.within_budget(setting.info):
+        if (curves is None or cheap) and Hindsight.within_budget(setting.info):
             hindsight = Hindsight(setting.info, len(batch))
             for block in setting.buyers(self.seed, batch):
                 hindsight.add(block.values)
             prices, hindsights = hindsight.best()
-            if yardstick is None:
+            if curves is None:
                 pairs = zip(batch, prices.tolist(), strict=True)
-                yardstick = np.array([_revenue_curve(setting, self.seed, *pair) for pair in pairs])
-        if yardstick is None:
-            yardstick = np.full((1, len(checkpoints(setting.info))), np.nan)
-        return Tally.of(outcomes, setting, hindsights, yardstick)
+                curves = np.array([_revenue_curve(setting, self.seed, *pair) for pair in pairs])
+        if curves is None:
+            curves = np.full((1, len(checkpoints(setting.info))), np.nan)
+        return Samples.of(outcomes, setting, hindsights, curves)
 
 
-def spelled(replications: range) -> str:
+def replications_in_words(replications: range) -> str:
     """Some replications, in words."""
     first, last = replications[0], replications[-1]
     return f"replication {first}" if first == last else f"replications {first} to {last}"

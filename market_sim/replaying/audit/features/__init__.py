@@ -1,0 +1,1 @@
+"""The audit's rules for market features, in a file named after each."""
