@@ -34,6 +34,14 @@ class Tally:
         totals = (np.bincount(place, c[made]).astype(np.float64) for c in (offers, accepted))
         return cls(distinct, *totals)
 
+    @property
+    def sold(self) -> int:
+        return int(self.accepted.sum())
+
+    @property
+    def earned(self) -> float:
+        return float(self.prices @ self.accepted)
+
 
 def estimate(tally: Tally) -> Floats:
     """The maximum-likelihood sales rate at each price, given that it never rises with the price."""

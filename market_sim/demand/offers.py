@@ -18,7 +18,7 @@ from market_sim.demand.values import Distribution
 from market_sim.errors import InputError, quoted, warn
 from market_sim.market import MarketInfo
 from market_sim.tables.grid import folded
-from market_sim.tables.options import TableOptions, column_name, spelled
+from market_sim.tables.options import TableOptions, column_name, option_name
 from market_sim.tables.reader import Column, Table, read_table
 from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
 
@@ -84,8 +84,8 @@ class Offers(Distribution, TableOptions):
             raise InputError("prices, accepted and any offers must have the same length")
         if len(bad := np.flatnonzero(self.accepted > offers)):
             problem = _too_many(self.accepted[bad[0]], offers[bad[0]])
-            mend = "; for counts per price, give offers too" if self.offers is None else ""
-            raise InputError(problem + mend, f"accepted.{bad[0]}")
+            advice = "; for counts per price, give offers too" if self.offers is None else ""
+            raise InputError(problem + advice, f"accepted.{bad[0]}")
         rows = (self.prices, self.accepted, offers)
         return rows, hashlib.sha256(np.array(rows).tobytes()).hexdigest()
 
@@ -136,6 +136,11 @@ class Offers(Distribution, TableOptions):
         return discrete_law(*self._steps, market)
 
 
+def tally_of(demand: Offers) -> Tally:
+    """The offers that `demand` was fitted from."""
+    return demand._tally  # noqa: SLF001
+
+
 def _too_many(accepted: float, offers: float) -> str:
     return f"more accepted ({accepted:g}) than offered ({offers:g})"
 
@@ -148,5 +153,6 @@ def _warn_of_unread_counts(file: Path, table: Table) -> None:
     if names:
         warn(
             f"{file}: each row counts as one offer; if {quoted(names[0])} counts offers, set "
-            f"{spelled('offers_column', names[0])}, with the number accepted in place of yes or no"
+            f"{option_name('offers_column', names[0])}, with the number accepted in place of "
+            "yes or no"
         )

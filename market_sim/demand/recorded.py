@@ -22,7 +22,7 @@ from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.market import MarketInfo
 from market_sim.tables.dates import days_of
 from market_sim.tables.grid import BadCell, Cell
-from market_sim.tables.options import TableOptions, column_name, spelled
+from market_sim.tables.options import TableOptions, column_name, option_name
 from market_sim.tables.reader import Column, Table, read_table
 from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
 
@@ -37,8 +37,8 @@ _FAR_ABOVE = 5
 def as_array(given: object) -> Any:
     """`given` as an array. Masked entries are refused, as converting would uncover them."""
     if (mask := getattr(given, "mask", None)) is not None and np.ma.is_masked(given):
-        mend = "drop the masked rows from every array, as .compressed() does, or fill them in"
-        raise InputError(f"is masked; {mend}", str(np.flatnonzero(mask)[0]))
+        advice = "drop the masked rows from every array, as .compressed() does, or fill them in"
+        raise InputError(f"is masked; {advice}", str(np.flatnonzero(mask)[0]))
     try:
         return np.asarray(given)
     except ValueError:
@@ -169,7 +169,7 @@ def _warn_if_tallied(where: str, table: Table) -> None:
     if names and has_distinct_rows(table):
         warn(
             f"{where}: each row counts as one person; if {quoted(names[0])} says how many gave "
-            f"that answer, set {spelled('weight_column', names[0])}"
+            f"that answer, set {option_name('weight_column', names[0])}"
         )
 
 
@@ -183,7 +183,7 @@ def _warn_of_outliers(values: Floats, weights: Floats) -> None:
             f"the largest value, {values[-1]:.12g}, stands far above the rest and may decide the "
             f"price: all but {100 * above[gaps[0]] / total:.2g}% are at most "
             f"{values[gaps[0]]:.12g}. If it is no real answer, remove it or set "
-            f"{spelled('max_price')}"
+            f"{option_name('max_price')}"
         )
 
 
@@ -222,8 +222,8 @@ class Trace(_Recorded, Demand):
             return None
         buyers = buyers or rows
         if buyers > rows:
-            mend = "leave it out, or draw from the values with kind 'empirical'"
-            raise InputError(f"has {rows:,} buyers, but market.buyers is {buyers:,}; {mend}")
+            advice = "leave it out, or draw from the values with kind 'empirical'"
+            raise InputError(f"has {rows:,} buyers, but market.buyers is {buyers:,}; {advice}")
         if buyers < rows:
             warn(f"only the first {buyers:,} of the trace's {rows:,} buyers come")
         return Listed(self._data[1][:buyers], None, None) if timed else Regular(buyers)

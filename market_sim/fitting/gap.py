@@ -1,12 +1,11 @@
 """What the prices in a log cost, against the best single price among them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import attrs
 
-if TYPE_CHECKING:
-    from market_sim.fitting.offers import Fit, Recommendation
+from market_sim.demand.isotonic import Tally
+from market_sim.fitting.recommendation import Recommendation
 
 
 @attrs.frozen(kw_only=True)
@@ -21,27 +20,27 @@ class Gap:
     """When the two revenues can be compared, in plain sentences."""
 
 
-def gap_of(result: "Fit", advice: "Recommendation") -> Gap:
+def gap_of(tally: Tally, advice: Recommendation) -> Gap:
     """How much more than the log `advice` would have earned."""
     return Gap(
-        estimate=advice.revenue - result.earned,
-        low=advice.revenue_low - result.earned,
-        high=advice.revenue_high - result.earned,
-        notes=tuple(_caveats(result, advice)),
+        estimate=advice.revenue - tally.earned,
+        low=advice.revenue_low - tally.earned,
+        high=advice.revenue_high - tally.earned,
+        notes=tuple(_caveats(tally, advice)),
     )
 
 
-def _caveats(result: "Fit", advice: "Recommendation") -> Iterator[str]:
+def _caveats(tally: Tally, advice: Recommendation) -> Iterator[str]:
     yield (
         "The gap is an estimate, and includes the logged season's luck. The two revenues are "
         "comparable only if these were that season's buyers and stock."
     )
-    if result.sold > advice.inventory:
+    if tally.sold > advice.inventory:
         yield (
-            f"They were not: the log sold {result.sold:,}, more than a stock of "
+            f"They were not: the log sold {tally.sold:,}, more than a stock of "
             f"{advice.inventory:,}, so this gap is not what its prices cost."
         )
-    elif (offers := int(result.offers.sum())) > advice.buyers:
+    elif (offers := int(tally.offers.sum())) > advice.buyers:
         yield (
             f"They were not: the log has {offers:,} offers, more than the {advice.buyers:,} "
             "given as buyers, so this gap is not what its prices cost."

@@ -12,27 +12,11 @@ from market_sim._support.arrays import Floats, Ints
 from market_sim._support.params import table_of
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.demand.isotonic import Tally, band, bounds
-from market_sim.demand.offers import Offers
+from market_sim.demand.offers import Offers, tally_of
 from market_sim.errors import InputError
 from market_sim.fitting.gap import Gap, gap_of
+from market_sim.fitting.recommendation import Recommendation
 from market_sim.market import MAX_BUYERS, Market
-
-
-@attrs.frozen(kw_only=True)
-class Recommendation:
-    """The best of the prices offered, for one season at one fixed price."""
-
-    buyers: int
-    inventory: int
-    price: float
-    """The price with the highest estimated revenue."""
-    revenue: float
-    revenue_low: float
-    revenue_high: float
-    """The range of expected revenue at `price`. One season's luck comes on top."""
-    cautious_price: float
-    """The price whose range starts highest."""
-    cautious_revenue_low: float
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -105,7 +89,7 @@ def fit(
     market = None if inventory is None else Market(buyers=buyers, inventory=inventory)
     data = {"file": file, "prices": prices, "accepted": accepted, "offers": offers}
     demand = table_of(Offers)({**data, "confidence": confidence, **file_options})
-    tally = demand._tally
+    tally = tally_of(demand)
     low, rates, high = band(tally, demand.confidence)
     result = Fit(
         prices=tally.prices,
@@ -116,10 +100,10 @@ def fit(
         sales_rate_high=high,
         confidence=demand.confidence,
         recommendation=None,
-        earned=float(tally.prices @ tally.accepted),
-        sold=int(tally.accepted.sum()),
+        earned=tally.earned,
+        sold=tally.sold,
         gap=None,
-        notes=(*_faults(tally, demand.confidence), *_limits(tally)),
+        notes=(*_notes_on_data(tally, demand.confidence), *_notes_on_assumptions(tally)),
         demand=demand,
     )
     if market is None:
@@ -170,11 +154,12 @@ def _with_recommendation(result: Fit, buyers: int, inventory: int) -> Fit:
         cautious_price=float(result.prices[cautious]),
         cautious_revenue_low=float(low[cautious]),
     )
-    notes = (*_doubts(result, advice, high), *result.notes)
-    return attrs.evolve(result, recommendation=advice, gap=gap_of(result, advice), notes=notes)
+    notes = (*_notes_on_other_prices(result, advice, high), *result.notes)
+    gap = gap_of(tally_of(result.demand), advice)
+    return attrs.evolve(result, recommendation=advice, gap=gap, notes=notes)
 
 
-def _doubts(result: Fit, advice: Recommendation, high: Floats) -> Iterator[str]:
+def _notes_on_other_prices(result: Fit, advice: Recommendation, high: Floats) -> Iterator[str]:
     """Why another price may be better than the one recommended."""
     prices = result.prices
     if advice.price == prices[-1]:
@@ -200,7 +185,7 @@ def _doubts(result: Fit, advice: Recommendation, high: Floats) -> Iterator[str]:
         yield f"An untried price {where} {prices[gap]:.12g} could earn up to {amount}."
 
 
-def _faults(tally: Tally, confidence: float) -> Iterator[str]:
+def _notes_on_data(tally: Tally, confidence: float) -> Iterator[str]:
     """What is amiss with these offers."""
     low, high = bounds(tally, confidence)
     if (low > high).any():
@@ -219,7 +204,7 @@ def _faults(tally: Tally, confidence: float) -> Iterator[str]:
         yield "No offer was accepted. Offer lower prices to find where buyers say yes."
 
 
-def _limits(tally: Tally) -> Iterator[str]:
+def _notes_on_assumptions(tally: Tally) -> Iterator[str]:
     """What no log of offers can tell."""
     yield (
         "The sales rate is known only at the prices offered. Between two it lies between theirs, "

@@ -11,7 +11,7 @@ from market_sim.tables.footers import Label, summary_label, summary_rows
 from market_sim.tables.grid import Cell, Grid, folded, is_empty, tidy
 from market_sim.tables.header import Head, shown
 from market_sim.tables.numerals import CURRENCY
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 _CAPTION = re.compile(
     rf"{CURRENCY}|(?i:response)|[({{\[].*[)}}\]]|.*\?.*|\D+[ /]\D+|(?:\S+ ){{4}}.*"
@@ -29,7 +29,7 @@ class Body(NamedTuple):
     """For each chosen column, its cell in a skipped row of totals below the data."""
 
 
-def gather(grid: Grid, head: Head, places: Sequence[int], notes: list[str]) -> Body:
+def data_rows(grid: Grid, head: Head, places: Sequence[int], notes: list[str]) -> Body:
     """The data in the chosen columns. Rows that are left out are noted."""
     start = _past_captions(head, places, notes)
     width, usual_width = head.width, head.usual_width
@@ -64,7 +64,7 @@ def gather(grid: Grid, head: Head, places: Sequence[int], notes: list[str]) -> B
 def _too_wide(line: int, cells: list[Cell], width: int) -> InputError:
     return InputError(
         f"line {line} has {len(cells)} cells where the table has {width}: {shown(cells)}; put "
-        f"quotes around a cell with the delimiter in it, or set {spelled('delimiter')}"
+        f"quotes around a cell with the delimiter in it, or set {option_name('delimiter')}"
     )
 
 

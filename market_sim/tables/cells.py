@@ -13,7 +13,7 @@ from market_sim.tables.numerals import (
     values_of,
     whole_mark,
 )
-from market_sim.tables.options import TableOptions, spelled
+from market_sim.tables.options import TableOptions, option_name
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n", "."}
 _BLANKS |= {"-", "--", "\u2013", "\u2014"}
@@ -81,18 +81,18 @@ def convert(
         if value < 0 and kind != "time":
             raise BadCell(cell, "is negative; correct it, or empty the cell to skip the row")
         if kind == "count" and not value.is_integer():
-            mend = f"; {NEEDS_COUNTS}" if value < 1 else ""
-            raise BadCell(cell, f"is not a whole number, as a count must be{mend}")
+            advice = f"; {NEEDS_COUNTS}" if value < 1 else ""
+            raise BadCell(cell, f"is not a whole number, as a count must be{advice}")
     return values
 
 
 def _yes_or_no(cell: Cell) -> float:
     value = answer(cell)
     if value is None:
-        mend = "use yes and no, true and false, or 1 and 0"
+        advice = "use yes and no, true and false, or 1 and 0"
         if (number := numeral(cell)) and 0 < (number.with_point or number.with_comma or 0) < 1:
-            mend = NEEDS_COUNTS
+            advice = NEEDS_COUNTS
         elif number:
-            mend += f". If it counts sales, set {spelled('offers_column')}; {NEEDS_REFUSALS}"
-        raise BadCell(cell, f"is not a yes or a no; {mend}")
+            advice += f". If it counts sales, set {option_name('offers_column')}; {NEEDS_REFUSALS}"
+        raise BadCell(cell, f"is not a yes or a no; {advice}")
     return value

@@ -8,7 +8,7 @@ from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import NEEDS_COUNTS, NEEDS_REFUSALS, holds, is_blank, is_percentage
 from market_sim.tables.grid import Cell, Column, folded, written
 from market_sim.tables.header import Head
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 _ROW_LABELS = {"id", "index", "row", "no", "nr", "#", "respondent", "buyer", "customer"}
 _TIMES = {"time", "day", "date", "timestamp", "hour", "week", "month", "year"}
@@ -25,7 +25,7 @@ def choose(head: Head, columns: Sequence[Column], notes: list[str]) -> list[int]
     for place in found:
         if found.count(place) > 1:
             both = " and ".join(
-                spelled(c.option) for c, p in zip(columns, found, strict=True) if p == place
+                option_name(c.option) for c, p in zip(columns, found, strict=True) if p == place
             )
             raise InputError(f"{both} are the same column, {label(head, place)}")
     return found
@@ -57,8 +57,8 @@ def _named(head: Head, column: Column, notes: list[str]) -> int | None:
         return int(choice) - 1
     names = {folded(name): name for name in head.names or ()}
     near = difflib.get_close_matches(folded(str(choice)), names, n=1)
-    mend = f"did you mean {quoted(names[near[0]])}?" if near else _listing(head)
-    raise InputError(f"has no column {quoted(choice)} for {spelled(column.option)}; {mend}")
+    advice = f"did you mean {quoted(names[near[0]])}?" if near else _listing(head)
+    raise InputError(f"has no column {quoted(choice)} for {option_name(column.option)}; {advice}")
 
 
 def _by_name(head: Head, name: str, column: Column) -> int | None:
@@ -67,8 +67,8 @@ def _by_name(head: Head, name: str, column: Column) -> int | None:
     exact = [n for n in places if names[n] == column.choice]
     if len(exact or places) > 1:
         numbers = " or ".join(str(n + 1) for n in places)
-        mend = f"set {spelled(column.option)} to {numbers}"
-        raise InputError(f"has {len(places)} columns named {quoted(name)}; {mend}")
+        advice = f"set {option_name(column.option)} to {numbers}"
+        raise InputError(f"has {len(places)} columns named {quoted(name)}; {advice}")
     return next(iter(exact or places), None)
 
 
@@ -76,8 +76,8 @@ def _by_usual_name(head: Head, column: Column, notes: list[str]) -> int | None:
     names = set(map(folded, head.names or ()))
     present = [name for name in column.usual if folded(name) in names]
     if len(present) > 1:
-        mend = f"for {quoted(present[1])}, set {spelled(column.option)}"
-        notes.append(f"took the column {quoted(present[0])}; {mend}")
+        advice = f"for {quoted(present[1])}, set {option_name(column.option)}"
+        notes.append(f"took the column {quoted(present[0])}; {advice}")
     return _by_name(head, present[0], column) if present else None
 
 
@@ -91,8 +91,8 @@ def _only_plausible(
     if len(free) != 1 or column.cells == "count":
         raise _not_found(head, column, taken, several=len(free) > 1)
     if head.width > 1:
-        mend = f"if that is wrong, set {spelled(column.option)}"
-        notes.append(f"took the {column.cells}s from column {label(head, free[0])}; {mend}")
+        advice = f"if that is wrong, set {option_name(column.option)}"
+        notes.append(f"took the {column.cells}s from column {label(head, free[0])}; {advice}")
     elif head.names:
         notes.append(f"took the only column, {label(head, 0)}")
     return free[0]
@@ -101,19 +101,20 @@ def _only_plausible(
 def _not_found(
     head: Head, column: Column, taken: Sequence[int | None], several: bool
 ) -> InputError:
-    mend = f"set {spelled(column.option)} to a name or a number; {_listing(head)}"
+    advice = f"set {option_name(column.option)} to a name or a number; {_listing(head)}"
     if several or column.cells not in ("answer", "count"):
-        return InputError(mend)
+        return InputError(advice)
     for place in range(head.width):
         cells = _first_cells(head, place)
         if place not in taken and cells and all(map(is_percentage, cells)):
             rates = f"column {label(head, place)} holds rates; {NEEDS_COUNTS}"
-            return InputError(f"{rates}. If the file has them, {mend}")
+            return InputError(f"{rates}. If the file has them, {advice}")
     if column.cells == "count":
-        return InputError(mend)
+        return InputError(advice)
     return InputError(
         f"has no column of yes or no, and {NEEDS_REFUSALS}. If the file has them, set "
-        f"{spelled(column.option)} and, for visitors, {spelled('offers_column')}; {_listing(head)}"
+        f"{option_name(column.option)} and, for visitors, {option_name('offers_column')}; "
+        f"{_listing(head)}"
     )
 
 

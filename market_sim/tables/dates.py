@@ -9,7 +9,7 @@ import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
 from market_sim.tables.grid import BadCell, Cell, tidy
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 _DAY = 86_400
 _MONTHS = (
@@ -133,7 +133,7 @@ def _one_by_one(cells: Collection[Cell], order: str | None) -> tuple[Ints, Float
     order = order or _shown_order(moments)
     days = [at.dmy if order == "dmy" else at.mdy for at in moments.values()]
     if None in days:
-        problem = f"is not a date with {spelled('date_order', order)}, as others are"
+        problem = f"is not a date with {option_name('date_order', order)}, as others are"
         raise BadCell(list(moments)[days.index(None)], problem)
     seconds = np.array([at.seconds for at in moments.values()])
     return np.array(days), seconds, next(iter(moments.values())).form
@@ -159,6 +159,6 @@ def _shown_order(moments: dict[Cell, Moment]) -> str:
             return "dmy" if at.mdy is None else "mdy"
     for cell, at in moments.items():
         if at.dmy != at.mdy:
-            options = f"{spelled('date_order', 'dmy')} or {spelled('date_order', 'mdy')}"
+            options = f"{option_name('date_order', 'dmy')} or {option_name('date_order', 'mdy')}"
             raise BadCell(cell, f"may have the day or the month first; say which with {options}")
     return "dmy"

@@ -5,7 +5,7 @@ import io
 from collections.abc import Sequence
 
 from market_sim.errors import InputError
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 MAX_LINE = 1_000_000
 """The longest line, in characters."""
@@ -31,8 +31,8 @@ def lines_of(
         text = data.decode(encoding)
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        mend = f"set {spelled('encoding')}, or save the file as UTF-8"
-        raise InputError(f"line {line} is not valid {encoding}; {mend}") from None
+        advice = f"set {option_name('encoding')}, or save the file as UTF-8"
+        raise InputError(f"line {line} is not valid {encoding}; {advice}") from None
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
     lines = io.StringIO(text, newline=None).readlines()
     if max(map(len, lines), default=0) > MAX_LINE + 1:
@@ -69,13 +69,15 @@ def _guessed(data: bytes, names: Sequence[str], notes: list[str]) -> str:
         for name in match.could_be_from_charset
     }
 
-    def doubt(page: str) -> tuple[int, float]:
+    def rank(page: str) -> tuple[int, float]:
         text = sample.decode(page, "replace").casefold()
         return -sum(name.casefold() in text for name in names), round(chaos.get(page, 1.0), 1)
 
-    pages = (page for page in sorted(_CODE_PAGES, key=doubt) if _decoded(data, page) is not None)
+    pages = (page for page in sorted(_CODE_PAGES, key=rank) if _decoded(data, page) is not None)
     page = next(pages, "latin-1")
-    notes.append(f"is not UTF-8, so it was read as {page}; if it is not, set {spelled('encoding')}")
+    notes.append(
+        f"is not UTF-8, so it was read as {page}; if it is not, set {option_name('encoding')}"
+    )
     return page
 
 

@@ -13,7 +13,7 @@ from market_sim.tables.cells import is_blank, is_data
 from market_sim.tables.decoding import lines_of
 from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, is_empty
 from market_sim.tables.numerals import numeral
-from market_sim.tables.options import TableOptions, spelled
+from market_sim.tables.options import TableOptions, option_name
 
 _DELIMITERS = "\t;|,"
 _ONE_COLUMN = "\x1f"
@@ -113,7 +113,7 @@ def _commas_are_in_numbers(
         return True
     if "," in (header or ""):
         return False
-    as_two = spelled("delimiter", ",")
+    as_two = option_name("delimiter", ",")
     # Nobody writes a column of its own as 05 or 00, or leaves it out of some lines.
     if header or len(split) < len(texts) or any(re.search(r",0\d|[^\d,.]", s) for s in split):
         notes.append(f"read lines like {quoted(split[0])} as one number; for two, set {as_two}")
@@ -121,5 +121,5 @@ def _commas_are_in_numbers(
     mark = "." if re.search(r",\d+\.", split[0]) else ","
     raise InputError(
         f"lines like {quoted(split[0])} may be one number or two columns; "
-        f"set {spelled('decimal', mark)} for one number, or {as_two} for two columns"
+        f"set {option_name('decimal', mark)} for one number, or {as_two} for two columns"
     )

@@ -59,7 +59,7 @@ def _is_only_a_statistic(label: Label) -> bool:
     return bool(label["statistic"]) and label["statistic"].lower() not in ("max", "min")
 
 
-def hidden_summaries(values: Floats, lines: Sequence[int], total: Cell | None) -> Iterator[str]:
+def unlabelled_summaries(values: Floats, lines: Sequence[int], total: Cell | None) -> Iterator[str]:
     """Notes on last rows whose numbers give them away. `total` is that of a skipped last row."""
     above, last = values[:-1], values[-1]
     if np.count_nonzero(above) >= 3 and np.isclose(above.sum(), last, rtol=1e-6):

@@ -9,7 +9,7 @@ import attrs
 from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import holds, is_blank, is_data
 from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, folded, is_empty, tidy
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 
 @attrs.frozen
@@ -39,7 +39,9 @@ def find_head(
     from_header = dropwhile(lambda row: row[0] < (header_row or 0), grid.rows())
     rows = list(islice((row for row in from_header if not is_empty(row[1])), HEAD_ROWS))
     if header_row and not (rows and rows[0][0] == header_row):
-        raise InputError(f"has no column names on line {header_row}; check {spelled('header_row')}")
+        raise InputError(
+            f"has no column names on line {header_row}; check {option_name('header_row')}"
+        )
     if not rows:
         raise InputError("is empty")
     if header_row is None:
@@ -61,15 +63,15 @@ def shown(cells: list[Cell]) -> str:
 
 
 def _note(rows: list[Row], first: int, has_header: bool, notes: list[str]) -> None:
-    mend = f"if that is wrong, set {spelled('header_row')}"
+    advice = f"if that is wrong, set {option_name('header_row')}"
     line = rows[first][0]
     if first:
         titles = f"{first} title row{'s' * (first > 1)}"
-        notes.append(f"skipped {titles} above line {line}, from {shown(rows[0][1])}; {mend}")
+        notes.append(f"skipped {titles} above line {line}, from {shown(rows[0][1])}; {advice}")
     if not has_header:
-        notes.append(f"found no header, so line {line} is data; {mend}")
+        notes.append(f"found no header, so line {line} is data; {advice}")
     elif any(map(is_data, rows[first][1])):
-        notes.append(f"took line {line} as the header, though it has numbers in it; {mend}")
+        notes.append(f"took line {line} as the header, though it has numbers in it; {advice}")
 
 
 def _detect(rows: list[Row], columns: Sequence[Column]) -> tuple[int, bool]:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from market_sim.errors import quoted
 from market_sim.tables.grid import BadCell, Cell, tidy
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 CURRENCY = (
     r"(?:[A-Z]{0,2}[$¢£¤¥\u20a0-\u20c0฿円元원]|(?i:USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|SEK|NOK|DKK"
     r"|ISK|PLN|CZK|HUF|RON|TRY|RUB|UAH|INR|BRL|MXN|ZAR|KRW|SGD|HKD|ILS|AED|euros?|dollars?"
     r"|kr|zł|Kč|Ft|Fr|Rs|Rp|RM|TL|lei|руб|грн)\.?)"  # noqa: RUF001
 )
-_DRESSED = re.compile(
+_NUMBER_WITH_UNIT = re.compile(
     rf"(?P<sign>[-+(]?) ?(?P<before>{CURRENCY})? ?(?P<inner>[-(]?)"
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)(?:(?<=[.,])--?)?"
     rf" ?(?P<after>{CURRENCY})?(?P<close>\)?)"
@@ -47,7 +47,7 @@ def numeral(cell: Cell) -> Numeral | None:
     if not isinstance(cell, str):
         return Numeral(cell, cell)
     text = tidy(cell)
-    parts = _DRESSED.fullmatch(text.translate(_MARKS)) if len(text) < 100 else None
+    parts = _NUMBER_WITH_UNIT.fullmatch(text.translate(_MARKS)) if len(text) < 100 else None
     if not parts:
         return None
     signs = parts["sign"] + parts["inner"]
@@ -74,8 +74,8 @@ def plain_values(cells: Collection[Cell], decimal: str | None) -> dict[Cell, flo
     if not isinstance(first, str):
         return {cell: float(cell) for cell in cells}
     text = "\n" + "\n".join(map(str, cells)) + "\n"
-    if (dress := re.fullmatch(r"([^0-9.,(-]*)[0-9.,]+([^0-9.,]*)", first)) and numeral(first):
-        text = text.replace("\n" + dress[1], "\n").replace(dress[2] + "\n", "\n")
+    if (affixes := re.fullmatch(r"([^0-9.,(-]*)[0-9.,]+([^0-9.,]*)", first)) and numeral(first):
+        text = text.replace("\n" + affixes[1], "\n").replace(affixes[2] + "\n", "\n")
     mark = decimal or ("," if "," in text else ".")
     if not re.fullmatch(f"[0-9eE\n{mark}-]*", text):
         return None
@@ -135,12 +135,12 @@ def likely_mark(numbers: dict[Cell, Numeral], delimiter: str | None, notes: list
     if delimiter == ";" or (has_commas and number.currency not in ("$", "£")):
         problem = (
             f"may be {number.with_comma:g} or {number.with_point:g}; say which with "
-            f"{spelled('decimal', ',')} or {spelled('decimal', '.')}"
+            f"{option_name('decimal', ',')} or {option_name('decimal', '.')}"
         )
         raise BadCell(cell, problem)
     notes.append(
         f"read {quoted(cell)} as {number.with_point:g}; "
-        f"if it is {number.with_comma:g}, set {spelled('decimal', ',')}"
+        f"if it is {number.with_comma:g}, set {option_name('decimal', ',')}"
     )
     return "."
 
@@ -151,6 +151,6 @@ def values_of(numbers: dict[Cell, Numeral], mark: str) -> dict[Cell, float]:
     for cell, number in numbers.items():
         value = number.value(mark)
         if value is None:
-            raise BadCell(cell, f"is not a number with {spelled('decimal', mark)}")
+            raise BadCell(cell, f"is not a number with {option_name('decimal', mark)}")
         values[cell] = value
     return values

@@ -21,7 +21,7 @@ def column_name(value: object) -> str | int:
     return value
 
 
-def spelled(key: str, value: str | None = None) -> str:
+def option_name(key: str, value: str | None = None) -> str:
     """An option for a message: as a key and, where a command takes it, as a flag."""
     as_key, as_flag = key, "--" + key.replace("_", "-")
     if value is not None:

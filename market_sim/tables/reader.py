@@ -11,14 +11,14 @@ import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
 from market_sim.errors import InputError, printable, quoted, warn
-from market_sim.tables.body import gather
+from market_sim.tables.body import data_rows
 from market_sim.tables.cells import answer, convert, holds, is_blank
 from market_sim.tables.choosing import choose, label, name_of, numeric_names
 from market_sim.tables.delimited import text_grid
-from market_sim.tables.footers import hidden_summaries
+from market_sim.tables.footers import unlabelled_summaries
 from market_sim.tables.grid import BadCell, Cell, Column, Grid, some_lines, written
 from market_sim.tables.header import Head, find_head
-from market_sim.tables.options import TableOptions, spelled
+from market_sim.tables.options import TableOptions, option_name
 from market_sim.tables.workbook import is_workbook, sheet_grids
 
 __all__ = ["Column", "Table", "read_table"]
@@ -92,8 +92,8 @@ def _bytes_of(file: Path) -> bytes:
         raise InputError("there is no such file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
-    mend = "keep only the columns that are needed, or a sample of the rows"
-    raise InputError(f"is over the limit of {MAX_BYTES // 10**6} MB; {mend}")
+    advice = "keep only the columns that are needed, or a sample of the rows"
+    raise InputError(f"is over the limit of {MAX_BYTES // 10**6} MB; {advice}")
 
 
 def _only_layout(
@@ -119,7 +119,9 @@ def _only_layout(
     if not found:
         raise InputError("; ".join(faults[:3]) or "has no sheet with numbers in it")
     sheets = ", ".join(quoted(layout.grid.sheet) for layout in found[:12])
-    raise InputError(f"has several sheets that would do; set {spelled('sheet')} to one of {sheets}")
+    raise InputError(
+        f"has several sheets that would do; set {option_name('sheet')} to one of {sheets}"
+    )
 
 
 def _has_data(layout: _Layout) -> bool:
@@ -140,7 +142,7 @@ def _layout(grid: Grid, forms: Sequence[Sequence[Column]], options: TableOptions
 
 
 def _read(layout: _Layout, options: TableOptions) -> tuple[list[int], tuple[Floats, ...]]:
-    body = gather(layout.grid, layout.head, layout.places, layout.notes)
+    body = data_rows(layout.grid, layout.head, layout.places, layout.notes)
     _check_blank_answers(layout, body.lines, body.columns)
     lines, cells = _without_blanks(layout, body.lines, body.columns)
     values = []
@@ -154,7 +156,7 @@ def _read(layout: _Layout, options: TableOptions) -> tuple[list[int], tuple[Floa
             raise InputError(f"{at}: {quoted(written(bad.cell))} {bad.problem}") from None
         values.append(np.fromiter(map(value_of.__getitem__, own), np.float64, len(own)))
         if column.cells != "time":
-            layout.notes.extend(hidden_summaries(values[-1], lines, total))
+            layout.notes.extend(unlabelled_summaries(values[-1], lines, total))
     return lines, tuple(values)
 
 
@@ -181,19 +183,19 @@ def _without_blanks(
     layout: _Layout, lines: list[int], cells: list[list[Cell]]
 ) -> tuple[list[int], list[list[Cell]]]:
     keep = np.ones(len(lines), bool)
-    with_blanks, mend = [], ""
+    with_blanks, advice = [], ""
     for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
         if blanks := set(filter(is_blank, set(own))):
             keep &= [cell not in blanks for cell in own]
             with_blanks.append(label(layout.head, place))
-            mend = _IF_BLANK_MEANS.get(column.cells, mend)
+            advice = _IF_BLANK_MEANS.get(column.cells, advice)
     which = " or ".join(with_blanks)
     if not keep.any():
         raise InputError(f"every row is blank in column {which}" if which else "has no data rows")
     if skipped := list(compress(lines, ~keep)):
         rows = f"{len(skipped):,} of {len(lines):,} rows"
         layout.notes.append(
-            f"skipped {rows}, blank or NA in column {which} ({some_lines(skipped)}){mend}"
+            f"skipped {rows}, blank or NA in column {which} ({some_lines(skipped)}){advice}"
         )
         return list(compress(lines, keep)), [list(compress(own, keep)) for own in cells]
     return lines, cells

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from market_sim.errors import InputError, quoted, suggestion
 from market_sim.tables.grid import Cell, Grid, Row, folded
-from market_sim.tables.options import spelled
+from market_sim.tables.options import option_name
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -40,8 +40,8 @@ def sheet_grids(data: bytes, choice: str | int | None) -> list[Grid]:
         names = (shown or book.sheet_names) if choice is None else [_find(choice, book.sheet_names)]
         return [Grid(partial(_rows, book.get_sheet_by_name(name)), sheet=name) for name in names]
     except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError) as error:
-        mend = "save it again as .xlsx or CSV, without a password"
-        raise InputError(f"cannot be read as a workbook ({quoted(str(error))}); {mend}") from None
+        advice = "save it again as .xlsx or CSV, without a password"
+        raise InputError(f"cannot be read as a workbook ({quoted(str(error))}); {advice}") from None
 
 
 def _check_size(data: bytes) -> None:
@@ -68,7 +68,7 @@ def _find(choice: str | int, names: list[str]) -> str:
             return name
     if str(choice).isdecimal() and 1 <= int(choice) <= len(names):
         return names[int(choice) - 1]
-    raise InputError(f"has no {spelled('sheet')} {quoted(choice)}; {suggestion(choice, names)}")
+    raise InputError(f"has no {option_name('sheet')} {quoted(choice)}; {suggestion(choice, names)}")
 
 
 def _rows(sheet: "CalamineSheet") -> Iterator[Row]:

@@ -56,7 +56,7 @@ class TableWriter:
         for path in paths:
             draft, rows = self._scratch / f"draft{path.suffix}", self._database.table(table)
             if path.suffix == ".csv":
-                cells = [_defused(*column) for column in self._columns[table].items()]
+                cells = [_with_formulas_escaped(*column) for column in self._columns[table].items()]
                 rows.select(", ".join(cells)).write_csv(str(draft), header=True)
             else:
                 rows.write_parquet(str(draft))
@@ -91,7 +91,7 @@ def _cell(cell: Any) -> Any:
     return cell.encode(errors="backslashreplace").decode() if isinstance(cell, str) else cell
 
 
-def _defused(name: str, kind: type) -> str:
+def _with_formulas_escaped(name: str, kind: type) -> str:
     if kind is not str:
         return f'"{name}"'
     return rf"""regexp_replace("{name}", '{_FORMULA}', '''\1') AS "{name}" """

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim.fitting.offers import Fit, Recommendation, revenue_band
+from market_sim.fitting.offers import Fit, revenue_band
+from market_sim.fitting.recommendation import Recommendation
 from market_sim.report.plots.styles import BLUE, GREY, SKY, VERMILION
 
 if TYPE_CHECKING:

@@ -8,7 +8,8 @@ from rich.console import Group
 from rich.table import Table
 
 from market_sim.fitting.gap import Gap
-from market_sim.fitting.offers import Fit, Recommendation
+from market_sim.fitting.offers import Fit
+from market_sim.fitting.recommendation import Recommendation
 from market_sim.report.terminal.tables import table, text
 from market_sim.report.wording import counted, money, percent, signed
 
