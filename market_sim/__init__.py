@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from market_sim.fitting.offers import Fit, fit
     from market_sim.market import (
         Cancellations,
+        Groups,
         Holds,
         Limits,
         Market,
@@ -50,6 +51,7 @@ __all__ = [
     "DemandFacts",
     "Estimate",
     "Fit",
+    "Groups",
     "Holds",
     "InputError",
     "Limits",
@@ -97,7 +99,7 @@ _EXPORTS = {
     "errors": "AuditError InputError MarketError MarketWarning RunError StrategyError",
     "experiments.runner": "run",
     "experiments.folder.stored": "load_results",
-    "market": "Cancellations Holds Limits Market MarketInfo Patience Restock State",
+    "market": "Cancellations Groups Holds Limits Market MarketInfo Patience Restock State",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
     "strategies.checker": "check_strategy",

@@ -1,19 +1,49 @@
 """The market's vocabulary: its size, its optional features, and what a seller may know."""
 
-from collections.abc import Sequence
+import functools
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 import attrs
 
 from market_sim._support.params import flag, list_of, number, param, table_of, whole
+from market_sim.errors import InputError, quoted, suggestion, under
 
 MAX_BUYERS = 10**10
 MAX_PRICES = 10_000
-FEATURES = ("holds", "patience", "restocks", "cancellations", "limits")
+MAX_REVIEWS = 100_000
+FEATURES = ("holds", "patience", "restocks", "cancellations", "limits", "groups")
+_ROUNDING = 1e-9
+"""A step or an interval that is off by no more than this share counts as exact."""
 
 
 def price_list(value: object) -> tuple[float, ...]:
-    """Check a list of prices, and put it in rising order without repeats."""
+    """Check a list or a range of prices, and put it in rising order without repeats."""
+    if isinstance(value, Mapping):
+        value = _price_range(value)
     return tuple(sorted(set(list_of(number(least=0), MAX_PRICES)(value))))
+
+
+def _price_range(table: Mapping[str, object]) -> list[float]:
+    """The prices of {from, to, step}. They are added up in decimal, so 0.1 + 0.2 is 0.3."""
+    checks = {"from": number(least=0), "to": number(least=0), "step": number(above=0)}
+    for key in table:
+        if key not in checks:
+            raise InputError(f"unknown key {quoted(key)}; {suggestion(key, checks)}")
+    numbers = []
+    for key, check in checks.items():
+        with under(key):
+            if key not in table:
+                raise InputError("is missing; write a range as { from = 20, to = 120, step = 1 }")
+            numbers.append(Decimal(repr(check(table[key]))))
+    low, high, step = numbers
+    if high < low:
+        raise InputError(f"must be at least from ({float(low):g}), not {float(high):g}", "to")
+    count = math.floor((high - low) / step + Decimal(_ROUNDING)) + 1
+    if count > MAX_PRICES:
+        raise InputError(f"is too small: it gives more than {MAX_PRICES:,} prices", "step")
+    return [float(min(low + place * step, high)) for place in range(count)]
 
 
 @attrs.frozen
@@ -55,6 +85,36 @@ class Limits:
 
     min_interval: float = param(number(least=0), "least time between price changes", 0.0)
     markdowns_only: bool = param(flag, "the price may never rise", False)
+    review_every: float | None = param(
+        number(above=0), "the price is set only this often, starting at time 0", None
+    )
+    max_changes: int | None = param(
+        whole(0, MAX_BUYERS), "how often the price may change after the opening", None
+    )
+    max_step: float | None = param(
+        number(above=0), "largest change, as a share of the standing price: 0.1 is 10%", None
+    )
+
+    def __bool__(self) -> bool:
+        """Limits that restrict nothing count as no limits."""
+        return self != Limits()
+
+
+@attrs.frozen
+class Groups:
+    """A buyer wants several items at one value each, and buys all of them or none."""
+
+    sizes: Sequence[int] = param(list_of(whole(1, 10_000), 1000), "how many items a buyer may want")
+    weights: Sequence[float] | None = param(
+        list_of(number(least=0), 1000), "how common each size is; default equal", None
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if self.weights is not None and len(self.weights) != len(self.sizes):
+            problem = f"has {len(self.weights)} entries, but sizes has {len(self.sizes)}"
+            raise InputError(problem, "weights")
+        if self.weights is not None and not any(self.weights):
+            raise InputError("must not all be 0", "weights")
 
 
 @attrs.frozen(kw_only=True)
@@ -78,11 +138,19 @@ class Market:
     )
     cancellations: Cancellations | None = param(table_of(Cancellations), "cancellations", None)
     limits: Limits | None = param(table_of(Limits), "limits on price changes", None)
+    unit_cost: float = param(number(least=0), "paid for each item sold", 0.0, omit_default=True)
+    salvage: float = param(
+        number(least=0), "received for each item left at the end", 0.0, omit_default=True
+    )
+    groups: Groups | None = param(table_of(Groups), "buyers who want several items", None)
+    refusals_seen: bool = param(
+        flag, "whether the seller sees the buyers who say no", True, omit_default=True
+    )
 
     @property
     def features(self) -> tuple[str, ...]:
         """The keys of the features that are on. With none, this is the paper's market."""
-        return tuple(name for name in FEATURES if getattr(self, name) is not None)
+        return tuple(name for name in FEATURES if getattr(self, name))
 
     @property
     def supply(self) -> int:
@@ -103,6 +171,16 @@ class MarketInfo:
     """The only prices allowed, rising. None allows any from 0 to `max_price`."""
     horizon: float
     """The time at which the season ends. It starts at 0."""
+    unit_cost: float = 0.0
+    """Paid for each item sold."""
+    salvage: float = 0.0
+    """Received for each item left at the end."""
+    groups: Groups | None = None
+    """How many items a buyer may want. None means one."""
+    limits: Limits | None = None
+    """The rules on changing the price, if there are any."""
+    refusals_seen: bool = True
+    """Whether the seller sees the buyers who say no, or only the sales."""
 
 
 @attrs.define
@@ -114,3 +192,63 @@ class State:
     """Items on sale now."""
     buyers_left: float
     """This buyer and those to come. With an arrival process, a forecast."""
+
+
+def selling_cost(market: Market | MarketInfo) -> float:
+    """What selling an item costs: its unit cost, and the salvage value that is given up.
+
+    Profit is (price - selling_cost) x items sold + salvage x supply.
+    """
+    return market.unit_cost + market.salvage
+
+
+def group_chances(market: Market | MarketInfo) -> dict[int, float]:
+    """The chance of each group size that can occur, by rising size. Without groups, {1: 1.0}."""
+    groups = market.groups or Groups([1])
+    weights = groups.weights or [1.0] * len(groups.sizes)
+    chances: dict[int, float] = {}
+    total = sum(weights)
+    for size, weight in sorted(zip(groups.sizes, weights, strict=True)):
+        if weight > 0:
+            chances[size] = chances.get(size, 0.0) + weight / total
+    return chances
+
+
+def mean_group_size(market: Market | MarketInfo) -> float:
+    """How many items a buyer wants on average."""
+    return sum(size * chance for size, chance in group_chances(market).items())
+
+
+def review_times(market: MarketInfo) -> tuple[float, ...]:
+    """The times 0, r, 2r, ... before the horizon at which the price is set. Empty without reviews.
+
+    A buyer who arrives exactly at one of them gets the new price.
+    """
+    if market.limits is None or market.limits.review_every is None:
+        return ()
+    return _multiples(market.limits.review_every, market.horizon)
+
+
+@functools.lru_cache(maxsize=16)
+def _multiples(step: float, end: float) -> tuple[float, ...]:
+    """3 x 0.1 is given as 0.3, and not as 0.30000000000000004."""
+    times = [place * step for place in range(_steps_to_cover(end, step))]
+    tidy = [float(f"{time:.12g}") for time in times]
+    return tuple(
+        short if math.isclose(short, time, rel_tol=1e-15) else time
+        for short, time in zip(tidy, times, strict=True)
+    )
+
+
+def reviews_between_changes(limits: Limits) -> int:
+    """How many periods a price must stand under `min_interval`, the opening price included."""
+    return _steps_to_cover(limits.min_interval, limits.review_every or math.inf)
+
+
+def _steps_to_cover(length: float, step: float) -> int:
+    return max(1, math.ceil(min(length / step, MAX_REVIEWS + 1) - _ROUNDING))
+
+
+def within_step(standing: float, price: float, max_step: float) -> bool:
+    """Whether a move from the standing price keeps to `max_step`, which is inf for no limit."""
+    return max_step == math.inf or abs(price - standing) <= (max_step + _ROUNDING) * standing

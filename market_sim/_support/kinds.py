@@ -128,9 +128,14 @@ def label_of(record: Mapping[str, Any]) -> str:
 
 
 def keys_of(instance: Any) -> dict[str, Any]:
-    """The arguments that built an attrs instance, less those left at None."""
-    values = {f.name: getattr(instance, f.name) for f in attrs.fields(type(instance)) if f.init}
-    return {key: value for key, value in values.items() if value is not None}
+    """The arguments that built an attrs instance, less those left at None or omitted by `param`."""
+    return {
+        field.name: value
+        for field in attrs.fields(type(instance))
+        if field.init
+        and (value := getattr(instance, field.name)) is not None
+        and not ("omitted" in field.metadata and value == field.metadata["omitted"])
+    }
 
 
 def plain(thing: Any) -> Any:

@@ -17,8 +17,18 @@ Check = Callable[[Any], T]
 """Returns its argument in standard form, or raises InputError."""
 
 
-def param(check: Check[Any], about: str, default: Any = attrs.NOTHING, **options: Any) -> Any:
-    """A field that passes through `check`. `about` is its line in `market-sim list`."""
+def param(
+    check: Check[Any],
+    about: str,
+    default: Any = attrs.NOTHING,
+    *,
+    omit_default: bool = False,
+    **options: Any,
+) -> Any:
+    """A field that passes through `check`. `about` is its line in `market-sim list`.
+
+    With `omit_default`, logs and run folders record the field only where it is not the default.
+    """
 
     def convert(value: object, field: "attrs.Attribute[Any]") -> object:
         if value is None and default is None:
@@ -27,7 +37,8 @@ def param(check: Check[Any], about: str, default: Any = attrs.NOTHING, **options
             return check(value)
 
     converter = attrs.Converter(convert, takes_field=True)
-    return attrs.field(default=default, converter=converter, metadata={"about": about}, **options)
+    metadata = {"about": about} | ({"omitted": default} if omit_default else {})
+    return attrs.field(default=default, converter=converter, metadata=metadata, **options)
 
 
 def number(

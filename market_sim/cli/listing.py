@@ -9,10 +9,10 @@ from market_sim.cli import options, output
 def list_kinds(as_json: options.Json = False) -> None:
     """List the strategies, demands and arrivals, with their parameters."""
     from market_sim.demand.catalogue import ARRIVALS, DEMANDS
-    from market_sim.market import FEATURES, Cancellations, Holds, Limits, Patience, Restock
+    from market_sim.market import FEATURES, Cancellations, Groups, Holds, Limits, Patience, Restock
     from market_sim.strategies.catalogue import STRATEGIES
 
-    features = [Holds, Patience, Restock, Cancellations, Limits]
+    features = [Holds, Patience, Restock, Cancellations, Limits, Groups]
     families: dict[str, Any] = {
         "strategies": STRATEGIES.classes,
         "demands": DEMANDS.classes,

@@ -12,6 +12,7 @@ from market_sim._support.kinds import plain
 from market_sim._support.streams import Purpose, stream_key
 from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular, clock_of
 from market_sim.demand.recorded import FixedSet
+from market_sim.demand.rule_checks import check_rules
 from market_sim.demand.values import (
     Demand,
     IndependentValues,
@@ -60,7 +61,13 @@ class Setting:
             max_price=_ceiling(market, demand),
             prices=None if market.prices is None else tuple(market.prices),
             horizon=self.clock.horizon,
+            unit_cost=market.unit_cost,
+            salvage=market.salvage,
+            groups=market.groups,
+            limits=market.limits or None,
+            refusals_seen=market.refusals_seen,
         )
+        check_rules(self.info)
         for place, restock in enumerate(market.restocks or ()):
             if restock.time > self.info.horizon:
                 problem = f"{restock.time:g} is after the season's end ({self.info.horizon:g})"
