@@ -127,7 +127,9 @@ class Market:
     inventory: int = param(whole(0, MAX_BUYERS), "how many items there are to sell")
     max_price: float | None = param(
         number(least=1e-9, most=1e15),
-        "the ceiling, which a higher value counts as; default 1, or your data's largest value",
+        "the highest price that may be posted; default 1, or your data's largest value. A higher "
+        "value counts as max_price, but a normal, exponential or lognormal demand leaves such "
+        "buyers out unless it has keep_above_max_price = true",
         None,
     )
     prices: Sequence[float] | None = param(price_list, "the only prices that may be posted", None)

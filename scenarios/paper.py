@@ -31,8 +31,8 @@ SMOOTH = [
     Uniform(0.2, 0.7),
     Uniform(0, 0.9),
     Normal(0.5, 0.15),
-    Exponential(0.25),
-    Lognormal(0.1, 1),
+    Exponential(0.25, keep_above_max_price=False),
+    Lognormal(0.1, 1, keep_above_max_price=False),
 ]
 
 

@@ -29,6 +29,10 @@ def scratch(tmp_path, monkeypatch):
     return tmp_path
 
 
+KEEPS_ITS_BUYERS = pytest.mark.filterwarnings("error:.*keep_above_max_price")
+
+
+@KEEPS_ITS_BUYERS
 @named(sorted((ROOT / "scenarios").glob("*.toml")))
 def test_scenario(path):
     scenario = attrs.evolve(ms.load_scenario(path), replications=1)
@@ -46,6 +50,7 @@ def test_script(path, scratch, monkeypatch, capsys):
     assert re.search(r"\d", capsys.readouterr().out)
 
 
+@KEEPS_ITS_BUYERS
 @named(PAGES)
 def test_page(path, scratch):
     text, namespace = path.read_text(encoding="utf-8"), {"__name__": "__main__"}

@@ -54,7 +54,9 @@ Inventory = Annotated[
 MaxPrice = Annotated[
     float | None,
     Option(
-        metavar="P", parser=_amount, help="The ceiling. With --values: the largest, by default."
+        metavar="P",
+        parser=_amount,
+        help="The highest price. With --values, the default is the largest value.",
     ),
 ]
 Strategies = Annotated[

@@ -7,11 +7,11 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.params import list_of, number, param
+from market_sim._support.params import flag, list_of, number, param
 from market_sim.demand.beta_quantile import beta_quantile
-from market_sim.demand.laws import ContinuousLaw, Curve, DiscreteLaw, Law
+from market_sim.demand.laws import ContinuousLaw, Curve, DiscreteLaw, Law, UnboundedLaw
 from market_sim.demand.values import Distribution
-from market_sim.errors import InputError, warn
+from market_sim.errors import InputError, quoted, warn
 from market_sim.market import MarketInfo
 
 
@@ -28,7 +28,7 @@ class Uniform(Distribution):
         if low >= high:
             raise InputError(f"must be below high ({high:g}), not {low:g}", "low")
         width = high - low
-        _warn_if_capped((high - market.max_price) / width, market)
+        warn_if_capped((high - market.max_price) / width, market)
 
         def inverse(u: Floats) -> Floats:
             if width != 1:
@@ -61,66 +61,90 @@ class Beta(Distribution):
 
 
 @attrs.frozen(slots=False)
-class Normal(Distribution):
-    """A normal distribution, conditioned on [0, max_price]."""
+class _Unbounded(Distribution):
+    """A distribution with no highest value. Any part of it below 0 is left out."""
+
+    keep_above_max_price: bool | None = param(
+        flag,
+        "true keeps the buyers whose value is above max_price; false leaves them out; "
+        "unset, they are left out, with a warning if they are over 1%",
+        None,
+        kw_only=True,
+    )
+
+    def _law_from(self, survival: Curve, inverse_survival: Curve, market: MarketInfo) -> Law:
+        with np.errstate(all="ignore"):
+            start, above = survival(np.array([0.0, market.max_price]))
+        end = 0.0 if self.keep_above_max_price else above
+        mass = start - end
+        ceiling = f"market.max_price ({market.max_price:g})"
+        if start < 1e-6:
+            raise InputError("almost all of its values are below 0")
+        if mass < 1e-6:
+            problem = f"almost no values lie between 0 and {ceiling}; set max_price to suit them"
+            raise InputError(problem)
+        if self.keep_above_max_price:
+            warn_if_capped(above / start, market)
+        elif self.keep_above_max_price is None and above / start > 0.01:
+            warn(
+                f"{above / start:.1%} of the buyers in the {quoted(self.label)} demand would pay "
+                f"more than {ceiling} and are left out, so high prices sell too little. Set "
+                "keep_above_max_price = true in that demand to keep them, or false to leave them "
+                "out without this warning"
+            )
+        return (UnboundedLaw if self.keep_above_max_price else ContinuousLaw)(
+            lambda p: (survival(p) - end) / mass,
+            lambda u: inverse_survival(end + (1 - u) * mass),
+            market.max_price,
+        )
+
+
+@attrs.frozen(slots=False)
+class Normal(_Unbounded):
+    """A normal distribution, without its part below 0."""
 
     kind: ClassVar[str] = "normal"
-    mean: float = param(number(), "the mean before conditioning")
-    sd: float = param(number(above=0), "the standard deviation before conditioning")
+    mean: float = param(number(), "the mean, before any part is left out")
+    sd: float = param(number(above=0), "the standard deviation, before any part is left out")
 
     def _law(self, market: MarketInfo) -> Law:
         from scipy.special import ndtr, ndtri
 
         mean, sd = self.mean, self.sd
-        return _conditioned(lambda p: ndtr((mean - p) / sd), lambda s: mean - sd * ndtri(s), market)
+        return self._law_from(
+            lambda p: ndtr((mean - p) / sd), lambda s: mean - sd * ndtri(s), market
+        )
 
 
 @attrs.frozen(slots=False)
-class Exponential(Distribution):
-    """An exponential distribution, conditioned on [0, max_price]."""
+class Exponential(_Unbounded):
+    """An exponential distribution."""
 
     kind: ClassVar[str] = "exponential"
-    mean: float = param(number(above=0), "the mean before conditioning")
+    mean: float = param(number(above=0), "the mean, before any part is left out")
 
     def _law(self, market: MarketInfo) -> Law:
         mean = self.mean
-        return _conditioned(lambda p: np.exp(-p / mean), lambda s: -mean * np.log(s), market)
+        return self._law_from(lambda p: np.exp(-p / mean), lambda s: -mean * np.log(s), market)
 
 
 @attrs.frozen(slots=False)
-class Lognormal(Distribution):
-    """A lognormal distribution, conditioned on [0, max_price]."""
+class Lognormal(_Unbounded):
+    """A lognormal distribution."""
 
     kind: ClassVar[str] = "lognormal"
-    median: float = param(number(above=0), "the median before conditioning")
+    median: float = param(number(above=0), "the median, before any part is left out")
     sigma: float = param(number(above=0), "the standard deviation of the value's logarithm")
 
     def _law(self, market: MarketInfo) -> Law:
         from scipy.special import ndtr, ndtri
 
         median, sigma = self.median, self.sigma
-        return _conditioned(
+        return self._law_from(
             lambda p: ndtr(np.log(median / p) / sigma),
             lambda s: median * np.exp(-sigma * ndtri(s)),
             market,
         )
-
-
-def _conditioned(survival: Curve, inverse_survival: Curve, market: MarketInfo) -> Law:
-    """A distribution on the real line, conditioned on [0, max_price]."""
-    with np.errstate(all="ignore"):
-        start, end = survival(np.array([0.0, market.max_price]))
-    mass = start - end
-    where = f"between 0 and market.max_price ({market.max_price:g})"
-    if mass < 1e-6:
-        raise InputError(f"almost no values lie {where}; set max_price to suit them")
-    if end > 0.25:
-        warn(f"only {mass:.2%} of the demand lies {where}, and only that part is used")
-    return ContinuousLaw(
-        lambda p: (survival(p) - end) / mass,
-        lambda u: inverse_survival(end + (1 - u) * mass),
-        market.max_price,
-    )
 
 
 @attrs.frozen(slots=False)
@@ -148,11 +172,12 @@ class Discrete(Distribution):
 def discrete_law(values: Floats, weights: Floats | None, market: MarketInfo) -> DiscreteLaw:
     """The law of `values` under the market's ceiling. Weights default to equal."""
     weights = np.ones(len(values)) if weights is None else weights
-    _warn_if_capped(weights[values > market.max_price].sum() / weights.sum(), market)
+    warn_if_capped(weights[values > market.max_price].sum() / weights.sum(), market)
     return DiscreteLaw(values, weights, market.max_price)
 
 
-def _warn_if_capped(share: float, market: MarketInfo) -> None:
+def warn_if_capped(share: float, market: MarketInfo) -> None:
+    """Warn if so many values are above the ceiling that it was probably set too low."""
     if share > 0.25:
         ceiling = f"market.max_price ({market.max_price:g})"
         warn(f"{min(share, 1):.0%} of the values are above {ceiling}, and count as max_price")

@@ -1,16 +1,23 @@
 """Any frozen scipy.stats distribution as a demand."""
 
+import bisect
+import functools
+import math
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
-from market_sim.demand.laws import ContinuousLaw, DiscreteLaw, Law
+from market_sim._support.arrays import Floats
+from market_sim.demand.distributions import discrete_law, warn_if_capped
+from market_sim.demand.laws import ContinuousLaw, Law
 from market_sim.demand.values import Distribution
-from market_sim.errors import InputError, warn
+from market_sim.errors import InputError
 from market_sim.market import MarketInfo
 
 MAX_SUPPORT = 1_000_000
+_NEGLIGIBLE = 1e-15
+"""A discrete distribution's values are listed until only this much probability is left."""
 
 
 @attrs.frozen(slots=False)
@@ -24,8 +31,8 @@ class FromScipy(Distribution):
         from_data = hasattr(self.frozen, "xk") or hasattr(self.frozen, "_histogram")
         if callable(self.frozen) and not from_data:
             raise InputError("freeze the distribution first, as in scipy.stats.norm(80, 25)")
-        median = self.frozen.ppf(0.5)
-        if np.ndim(median) or not np.isfinite(median):
+        lowest = self.frozen.ppf(0)  # scipy answers this without a search
+        if np.ndim(lowest) or not lowest < np.inf or np.isnan(self._quantiles(0.5)):
             raise InputError("the scipy distribution's parameters must be valid single numbers")
 
     def _table(self) -> dict[str, Any]:
@@ -36,21 +43,87 @@ class FromScipy(Distribution):
         return {
             "kind": self.kind,
             "distribution": getattr(family, "name", type(family).__name__),
-            "deciles": self.frozen.ppf(np.arange(1, 10) / 10),
+            "deciles": self._quantiles(np.arange(1, 10) / 10),
         }
+
+    def _quantiles(self, shares: Any) -> Any:
+        """A quantile that lies too far out to be found is given as infinity."""
+        if _is_too_long_to_sum(self.frozen):
+            values, weights = _first_values(self.frozen)
+            return np.append(values[:-1], np.inf)[weights[:-1].cumsum().searchsorted(shares)]
+        if hasattr(self.frozen, "pmf"):
+            shares = np.where(self.frozen.cdf(1e15) < shares, 1, shares)
+        return self.frozen.ppf(shares)
 
     def _law(self, market: MarketInfo) -> Law:
         frozen, top = self.frozen, market.max_price
-        if frozen.sf(top) > 0.25:
-            warn(f"{frozen.sf(top):.0%} of the values are above market.max_price ({top:g})")
         if not hasattr(frozen, "pmf"):
+            warn_if_capped(frozen.sf(top), market)
             return ContinuousLaw(frozen.sf, frozen.ppf, top)
         family = getattr(frozen, "dist", frozen)
-        if hasattr(family, "xk"):  # built from a list of values, perhaps shifted
-            return DiscreteLaw(family.xk + (frozen.support()[0] - family.xk[0]), family.pk, top)
-        lowest = frozen.ppf(1e-15)
-        count = max(0, min(top, frozen.isf(1e-15)) - lowest) + 1
-        if count > MAX_SUPPORT:
+        if hasattr(family, "xk"):  # built from a list of values
+            return discrete_law(_shifted(family.xk, _split(frozen)[1]), family.pk, market)
+        too_long = _is_too_long_to_sum(frozen)
+        values, weights = _first_values(frozen) if too_long else _values_up_to(top, frozen)
+        if values[-1] < top and weights[-1] > 1e-9:
             raise InputError(f"has more than {MAX_SUPPORT:,} possible values below max_price")
-        values = lowest + np.arange(int(count) + 1.0)
-        return DiscreteLaw(values, np.append(frozen.pmf(values[:-1]), frozen.sf(values[-2])), top)
+        return discrete_law(values, weights, market)
+
+
+def _split(frozen: Any) -> tuple[Any, float]:
+    """A discrete distribution without its `loc`, and that `loc`.
+
+    scipy's `pmf` subtracts `loc` and gives 0 unless the result is exactly whole, which after
+    rounding it often is not. So probabilities are always taken from the unshifted distribution.
+    """
+    if not hasattr(frozen, "dist"):
+        return frozen, 0.0
+    shapes, rest = frozen.args[: frozen.dist.numargs], frozen.args[frozen.dist.numargs :]
+    keys = dict(frozen.kwds)
+    shift = keys.pop("loc", rest[0] if rest else 0)
+    return frozen.dist(*shapes, **keys), float(shift)
+
+
+def _shifted(values: Any, shift: float) -> Floats:
+    """`values` + `shift`. A sum that misses a round amount only by rounding becomes that amount,
+    so that a buyer whose value is 0.7 + 0.1 accepts a price of 0.8."""
+    sums = values + shift
+    near = np.abs(sums.round(6) - sums) <= 1e-15 * (np.abs(sums) + abs(shift))
+    return np.asarray(np.where(near & (shift != 0), sums.round(6), sums))
+
+
+def _values_up_to(top: float, frozen: Any) -> tuple[Floats, Floats]:
+    """Values and their probabilities. The last value stands for all that are higher, too."""
+    unshifted, shift = _split(frozen)
+    lowest = unshifted.ppf(_NEGLIGIBLE)
+    most = min(MAX_SUPPORT - 1, max(0, math.floor(top - shift - lowest)))
+    # scipy's `isf` would search far beyond the ceiling, and for heavy tails it fails.
+    steps = bisect.bisect(range(most), False, key=lambda n: unshifted.sf(lowest + n) <= _NEGLIGIBLE)
+    values = lowest + np.arange(steps + 2.0)
+    weights = np.append(unshifted.pmf(values[:-1]), max(0, unshifted.sf(values[-2])))
+    return _shifted(values, shift), weights
+
+
+def _is_too_long_to_sum(frozen: Any) -> bool:
+    """Whether scipy would run out of memory. For a family that has no formula for its `cdf`, such
+    as zipf, it adds up the probability of every value, in `sf` and `ppf` too."""
+    from scipy.stats import rv_discrete
+
+    family = type(getattr(frozen, "dist", None))
+    has_no_formula = getattr(family, "_cdf", None) is rv_discrete._cdf  # noqa: SLF001
+    return has_no_formula and bool(np.ptp(frozen.support()) > MAX_SUPPORT)
+
+
+@functools.lru_cache(maxsize=4)
+def _first_values(frozen: Any) -> tuple[Floats, Floats]:
+    """As `_values_up_to`, for any ceiling, and from `pmf` alone."""
+    unshifted, shift = _split(frozen)
+    if np.isinf(lowest := unshifted.support()[0]):
+        raise InputError("a discrete distribution with no lowest value needs a _cdf method")
+    values = lowest + np.arange(MAX_SUPPORT + 1.0)
+    weights = unshifted.pmf(values[:-1])
+    if not weights.sum() > 1e-9:
+        raise InputError(f"has almost no probability on its first {MAX_SUPPORT:,} values")
+    count = np.count_nonzero(weights[::-1].cumsum() > _NEGLIGIBLE)
+    rest = max(0, 1 - weights[:count].sum())
+    return _shifted(values[: count + 1], shift), np.append(weights[:count], rest)

@@ -77,6 +77,17 @@ class ContinuousLaw(Law):
         )
 
 
+class UnboundedLaw(ContinuousLaw):
+    """A law whose values go on above `cap`, so that scaling may bring them back below it."""
+
+    def scaled(self, factor: float, max_price: float) -> Law:
+        return UnboundedLaw(
+            lambda prices: self._survival(prices / factor),
+            lambda u: factor * self._inverse(u),
+            max_price,
+        )
+
+
 class DiscreteLaw(Law):
     """Finitely many values. Weights need not sum to 1, and a value may repeat."""
 
