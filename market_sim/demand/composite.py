@@ -1,7 +1,7 @@
 """Demands put together from distributions: side by side, or one after another."""
 
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
 import attrs
@@ -40,14 +40,32 @@ def _parts(key: str, check: Check[float]) -> Check[Parts]:
     return list_of(pair, MAX_PARTS)
 
 
+def _components(value: object) -> Parts:
+    """Check a mixture's components. Those of nested mixtures are counted before any is built."""
+    if isinstance(value, Iterator):
+        value = list(value)
+    if isinstance(value, list | tuple) and len(value) <= MAX_PARTS:
+        counted = itertools.islice(_innermost(value), MAX_PARTS + 1)
+        if len(list(counted)) > MAX_PARTS:
+            raise InputError(f"must have at most {MAX_PARTS}, counting those of nested mixtures")
+    return _parts("weight", number(least=0))(value)
+
+
+def _innermost(components: Sequence[object]) -> Iterator[object]:
+    """The components that are no mixtures themselves, at any depth. They are not yet checked."""
+    for entry in components:
+        part = entry[0] if isinstance(entry, list | tuple) and entry else entry
+        keys = part if isinstance(part, Mapping) else getattr(part, "__dict__", {})
+        inner = keys.get("components")
+        yield from _innermost(inner) if isinstance(inner, list | tuple) and inner else [part]
+
+
 @attrs.frozen(slots=False)
 class Mixture(Distribution):
     """Segments of buyers, each with its own distribution."""
 
     kind: ClassVar[str] = "mixture"
-    components: Parts = param(
-        _parts("weight", number(least=0)), "distributions, each with a weight (normalised)"
-    )
+    components: Parts = param(_components, "distributions, each with a weight (normalised)")
 
     def __attrs_post_init__(self) -> None:
         if not any(weight for _, weight in self.components):

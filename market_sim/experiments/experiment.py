@@ -15,8 +15,6 @@ from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
 from market_sim.scenario.scenario import Scenario, cells_of
 
-MAX_ROWS = 100_000
-"""Of cells and strategies. Each holds curves of about 20 kB."""
 MAX_RUNS = 2 * 10**7
 """Of cells, strategies and replications. Each is a row of results.parquet."""
 MAX_OFFERS = 10**14
@@ -68,7 +66,6 @@ def _check_size(scenario: Scenario) -> None:
     rows = sum(len(cell.strategies) for cell in cells)
     buyers = sum(len(cell.strategies) * cell.setting.info.buyers for cell in cells)
     for size, limit, what, advice in (
-        (rows, MAX_ROWS, "cells times strategies", "split the sweep"),
         (rows * replications, MAX_RUNS, "rows of results", "ask for fewer replications or cells"),
         (buyers * replications, MAX_OFFERS, "buyers in all", "ask for fewer replications"),
     ):

@@ -1,7 +1,8 @@
 """A scenario: what to simulate."""
 
 import collections
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -20,6 +21,8 @@ from market_sim.strategies.protocol import Strategy
 
 MAX_REPLICATIONS = 10**7
 MAX_STRATEGIES = 100
+MAX_ROWS = 100_000
+"""Cells times strategies. In a run, each holds curves of about 20 kB."""
 
 
 @attrs.frozen(eq=False)
@@ -78,6 +81,8 @@ class Scenario:
         with under("sweep"):
             sweep = checked_sweep({} if sweep is None else sweep)
         strategies = DEFAULT_STRATEGIES if strategies is None else strategies
+        strategies = list(strategies) if isinstance(strategies, Iterator) else strategies
+        _check_rows(sweep, strategies)
         parts = {"market": market, "demand": demand, "arrivals": arrivals, "strategies": strategies}
         built: dict[tuple[object, ...], Any] = {}
         cells = tuple(_cell(parts, changes, built) for changes in combinations(sweep))
@@ -91,6 +96,16 @@ class Scenario:
 def cells_of(scenario: Scenario) -> tuple[Cell, ...]:
     """Its cells, which are not part of the public API. Without a sweep there is one."""
     return scenario._cells  # noqa: SLF001
+
+
+def _check_rows(sweep: Sweep, strategies: object) -> None:
+    """Count cells times strategies before any cell is built."""
+    lists = sweep.get("strategies", [strategies])
+    cells_per_list = math.prod(map(len, sweep.values())) // len(lists)
+    rows = cells_per_list * sum(len(each) for each in lists if isinstance(each, list | tuple))
+    if rows > MAX_ROWS:
+        problem = f"has {rows:,} cells times strategies, and the limit is {MAX_ROWS:,}; split it"
+        raise InputError(problem, "sweep")
 
 
 _BUILDERS: dict[str, Any] = {

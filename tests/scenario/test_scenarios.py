@@ -135,3 +135,24 @@ def test_a_market_that_defeats_a_learner_is_named(market, message):
     market = {"buyers": 500, "inventory": 100, **market}
     with pytest.warns(ms.MarketWarning, match=message):
         ms.run(ms.Scenario(market, ms.demand.Uniform(0, 1), ["capped-ucb"], replications=2))
+
+
+def test_cells_times_strategies_are_counted_before_anything_is_built():
+    sweep = {"market.inventory": range(1001)}
+    with pytest.raises(ms.InputError, match="100,100 cells times strategies"):
+        ms.Scenario({"buyers": 5}, "no such kind", ["ucb1"] * 100, sweep=sweep)
+    sweep["strategies"] = [["ucb1"] * 99, ["ucb1"]]
+    with pytest.raises(ms.InputError, match="100,100 cells times strategies"):
+        ms.Scenario({"buyers": 5}, "no such kind", sweep=sweep)
+
+
+def test_nested_mixtures_are_counted_before_any_is_built():
+    table = {"kind": "no such kind", "weight": 1}
+    for _ in range(20):
+        table = {"kind": "mixture", "components": [table] * 30, "weight": 1}
+    with pytest.raises(ms.InputError, match="at most 200, counting those of nested mixtures"):
+        ms.demand.Mixture([table])
+    twenty = ms.demand.Mixture([("uniform", 1)] * 20)
+    assert len(ms.demand.Mixture([(twenty, 1)] * 10).components) == 10
+    with pytest.raises(ms.InputError, match="at most 200"):
+        ms.demand.Mixture([(twenty, 1)] * 10 + [("uniform", 1)])
