@@ -14,6 +14,7 @@ from market_sim.benchmarks.hull import find_corners
 from market_sim.benchmarks.season import Season
 from market_sim.demand.laws import Law
 from market_sim.demand.setting import Setting
+from market_sim.market import selling_cost
 
 SLACK = 1e-9
 """A demand has a shape if moving this share of its paying buyers would give it that shape."""
@@ -51,11 +52,13 @@ def facts_of(setting: Setting) -> DemandFacts:
     season = Season.of(setting)
     if features := setting.market.features:
         return _none(f"the market has {' and '.join(features)}")
+    if selling_cost(setting.market):
+        return _none("the seller has a unit cost or a salvage value")
     if season is None:
         return _none("the buyers are not independent draws")
     if len(season.laws) > 1:
         return _none("the demand changes during the season")
-    law, stock_per_buyer = season.laws[0], season.market.inventory / max(season.buyers.sum(), 1e-9)
+    law, stock_per_buyer = season.laws[0], season.stock_per_buyer
     reserve = _reserve_price(season)
     regular, mhr = _shape(law)
     facts = DemandFacts(

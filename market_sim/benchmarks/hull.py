@@ -9,14 +9,15 @@ from market_sim._support.arrays import Floats, Ints, weighted_sum
 from market_sim._support.jit import compiled
 from market_sim.benchmarks.season import Season
 from market_sim.demand.laws import Law
-from market_sim.market import MarketInfo
+from market_sim.market import MarketInfo, mean_group_size, selling_cost
 
 
 @attrs.frozen(eq=False)
 class Hull:
     """The upper concave hull H of the points (S(p), p S(p)), from (0, 0) up to its peak.
 
-    The first corner is to make no offer: its price is inf.
+    The first corner is to make no offer: its price is inf. Where selling an item has a cost,
+    `revenues` are net of it.
     """
 
     prices: Floats
@@ -29,7 +30,7 @@ class Hull:
         allowed = market.prices or np.append(law.landmarks(detail), also)
         prices = np.unique(allowed)[::-1]
         rates = np.maximum.accumulate(np.append(0, law.sales_rate(prices)))
-        revenues = np.append(0, prices) * rates
+        revenues = np.append(0, prices - selling_cost(market)) * rates
         corners = np.empty(revenues.argmax() + 1, dtype=np.int64)
         corners = corners[: compiled(find_corners)(rates, revenues, corners)]
         return cls(np.append(np.inf, prices)[corners], rates[corners], revenues[corners])
@@ -59,7 +60,7 @@ def find_corners(x: Floats, y: Floats, corners: Ints) -> int:
 def hulls_of(season: Season, also: Sequence[float] = ()) -> list[Hull]:
     """A hull for each of the season's laws, fine enough for six significant digits or so."""
     detail = 16384 if len(season.laws) <= 4 else 4096
-    unsold = 1 - season.market.inventory / max(season.buyers.sum(), 1e-9)
+    unsold = 1 - season.stock_per_buyer
     clearing = season.laws[0].quantile(np.array([unsold])).tolist() if 0 < unsold < 1 else []
     return [Hull.of(law, season.market, detail, [*also, *clearing]) for law in season.laws]
 
@@ -67,7 +68,7 @@ def hulls_of(season: Season, also: Sequence[float] = ()) -> list[Hull]:
 def fluid(season: Season, hulls: Sequence[Hull]) -> float:
     """n H(k/n). With several laws, stock goes to the steepest edges first, which is the same as
     one Lagrange multiplier."""
-    pairs = zip(season.buyers_by_law, hulls, strict=True)
+    pairs = zip(season.buyers_by_law * mean_group_size(season.market), hulls, strict=True)
     items = np.concatenate([buyers * np.diff(hull.rates) for buyers, hull in pairs])
     slopes = np.concatenate([hull.slopes for hull in hulls])
     order = np.argsort(-slopes, kind="stable")

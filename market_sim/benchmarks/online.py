@@ -2,6 +2,9 @@
 
 With x items left, selling one gives up its marginal value V(x) - V(x-1). The next buyer then adds
 the most that H(q) - q (V(x) - V(x-1)) can be, which is at a corner of the hull.
+
+The seller does not see a group's size before posting a price. So with groups, the marginal value
+is that of the items that the next group would take, on average over the sizes that fit.
 """
 
 import math
@@ -13,6 +16,7 @@ from market_sim._support.arrays import Floats, Ints
 from market_sim._support.jit import compiled, kernel
 from market_sim.benchmarks.hull import Hull
 from market_sim.benchmarks.season import Season
+from market_sim.market import group_chances, mean_group_size
 
 MAX_WORK = 2 * 10**8
 """The budget, in updates of one state: buyers times items, or 16 times that under Poisson."""
@@ -21,10 +25,11 @@ _PRICE, _RATE, _REVENUE, _SLOPE = range(4)
 
 def online(season: Season, hulls: Sequence[Hull]) -> float | None:
     """V(n, k), or None past the budget."""
-    if season.market.inventory >= _most_buyers(season):  # stock never binds
-        return float(season.buyers_by_law @ [hull.revenues[-1] for hull in hulls])
+    if season.market.inventory >= _most_items(season):  # stock never binds
+        per_item = float(season.buyers_by_law @ [hull.revenues[-1] for hull in hulls])
+        return per_item * mean_group_size(season.market)
     steps, items = policy_shape(season)
-    if steps * items * (4 if season.poisson else 1) > MAX_WORK:
+    if steps * items * len(group_chances(season.market)) * (4 if season.poisson else 1) > MAX_WORK:
         return None
     return _solve(season, hulls, np.empty((0, 0)))
 
@@ -41,12 +46,13 @@ def optimal_policy(season: Season, hulls: Sequence[Hull]) -> Floats:
 def policy_shape(season: Season) -> tuple[int, int]:
     """How many steps the programme takes, and how many levels of stock it tells apart."""
     steps = sum(count for _, count, _ in _stretches(season))
-    return steps, min(season.market.inventory, _most_buyers(season))
+    return steps, min(season.market.inventory, _most_items(season))
 
 
-def _most_buyers(season: Season) -> int:
+def _most_items(season: Season) -> int:
     total = float(season.buyers.sum())
-    return math.ceil(total + 10 * math.sqrt(total) + 30) if season.poisson else round(total)
+    buyers = math.ceil(total + 10 * math.sqrt(total) + 30) if season.poisson else round(total)
+    return buyers * max(group_chances(season.market))
 
 
 def _stretches(season: Season) -> Iterator[tuple[int, int, float]]:
@@ -61,6 +67,7 @@ def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
     items = policy_shape(season)[1]
     worth, scratch = np.zeros(items + 1), np.zeros((2, items + 1))
     row, after = 0, 0.0
+    groups = np.array(list(group_chances(season.market).items())) if season.market.groups else None
     for regime, steps, size in _stretches(season):
         hull = hulls[regime]
         edges = np.column_stack([hull.prices, hull.rates, hull.revenues, [*hull.slopes, -np.inf]])
@@ -68,9 +75,9 @@ def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
         corners = np.searchsorted(-hull.slopes, -marginal).astype(np.int64)
         rows = policy[row : row + steps]
         if season.poisson:
-            compiled(_integrate)(edges, steps, size, worth, corners, scratch, rows)
+            compiled(_integrate)(edges, groups, steps, size, worth, corners, scratch, rows)
         else:
-            compiled(_recurse)(edges, steps, worth, corners, rows)
+            compiled(_recurse)(edges, groups, steps, worth, corners, rows)
         if len(rows):
             rows[:, 0] = after + size * np.arange(steps)
         row, after = row + steps, after + steps * size
@@ -78,28 +85,43 @@ def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
 
 
 @kernel
-def _gain(edges: Floats, marginal: float, corners: Ints, x: int) -> float:
-    """What one more buyer adds at stock x. The best corner moves little, so walk from the last."""
+def _gain(edges: Floats, groups: Floats | None, worth: Floats, corners: Ints, x: int) -> float:
+    """What one more buyer adds at stock x. The best corner moves little, so walk from the last.
+
+    `groups` has a row for each size, with its chance.
+    """
+    items, marginal = 1.0, worth[x] - worth[x - 1]
+    if groups is not None:
+        items = given_up = 0.0
+        for place in range(len(groups)):
+            size, chance = int(groups[place, 0]), groups[place, 1]
+            if size <= x:
+                items += chance * size
+                given_up += chance * (worth[x] - worth[x - size])
+        marginal = given_up / items if items else 0.0
     corner = corners[x]
     while edges[corner, _SLOPE] > marginal:
         corner += 1
     while corner > 0 and edges[corner - 1, _SLOPE] < marginal:
         corner -= 1
     corners[x] = corner
-    gain: float = edges[corner, _REVENUE] - edges[corner, _RATE] * marginal
+    gain: float = items * (edges[corner, _REVENUE] - edges[corner, _RATE] * marginal)
     return gain
 
 
-def _recurse(edges: Floats, steps: int, worth: Floats, corners: Ints, policy: Floats) -> None:
+def _recurse(
+    edges: Floats, groups: Floats | None, steps: int, worth: Floats, corners: Ints, policy: Floats
+) -> None:
     for step in range(steps):
         for x in range(len(worth) - 1, 0, -1):
-            worth[x] += _gain(edges, worth[x] - worth[x - 1], corners, x)
+            worth[x] += _gain(edges, groups, worth, corners, x)
             if len(policy):
                 policy[step, x] = edges[corners[x], _PRICE]
 
 
 def _integrate(
     edges: Floats,
+    groups: Floats | None,
     steps: int,
     size: float,
     worth: Floats,
@@ -116,7 +138,7 @@ def _integrate(
             weight = size / 3 if 0 < stage < 3 else size / 6
             reach = size if stage == 2 else size / 2
             for x in range(len(worth) - 1, 0, -1):
-                gain = _gain(edges, trial[x] - trial[x - 1], corners, x)
+                gain = _gain(edges, groups, trial, corners, x)
                 worth[x] += weight * gain
                 trial[x] = start[x] + reach * gain
                 if stage == 1 and len(policy):

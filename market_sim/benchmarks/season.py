@@ -6,12 +6,13 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
+from market_sim.benchmarks.groups import expected_group_sales
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.demand.arrivals.clocks import FixedClock, IndependentClock
 from market_sim.demand.laws import Law
 from market_sim.demand.setting import Setting
 from market_sim.demand.values import IndependentValues
-from market_sim.market import MarketInfo
+from market_sim.market import MarketInfo, mean_group_size
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +50,18 @@ class Season:
         """A row per law, and a column per price."""
         return np.array([law.sales_rate(prices) for law in self.laws])
 
-    def sales(self, rates: Floats) -> Floats:
-        """Expected sales for each column of `rates`, which has a row per law."""
-        return expected_sales(self.market.inventory, self.buyers_by_law, rates, self.poisson)
+    @property
+    def stock_per_buyer(self) -> float:
+        """The sales rate at which the buyers are expected to want exactly the whole stock."""
+        wanted = float(self.buyers.sum()) * mean_group_size(self.market)
+        return self.market.inventory / max(wanted, 1e-9)
+
+    def sales(self, rates: Floats, buyers: Floats | None = None) -> Floats:
+        """Expected items sold for each column of `rates`, which has a row per law.
+
+        `buyers` says how many of each law have come. By default all have.
+        """
+        buyers = self.buyers_by_law if buyers is None else buyers
+        if self.market.groups:
+            return expected_group_sales(self.market, self.buyers.sum(), buyers, rates, self.poisson)
+        return expected_sales(self.market.inventory, buyers, rates, self.poisson)

@@ -1,0 +1,49 @@
+"""A policy for a sale with reviews, as plain arrays that compiled code can read."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.jit import kernel
+
+
+class Policy(NamedTuple):
+    """A table of rules. Each covers the stock levels from its own key up to the next rule's.
+
+    Period 0 has a single rule, the opening price. After a change, and after the opening, the
+    price must be left alone until `hold` periods have passed: the table does not know of that.
+    """
+
+    prices: Floats
+    """The prices that it may post, rising."""
+    keys: Ints
+    """Where each rule starts, as `rule_key` counts. They rise."""
+    choices: Ints
+    """Each rule's price, as a place in `prices`."""
+    shape: tuple[int, int, int]
+    """How many numbers of changes left, standing prices and stock levels it tells apart."""
+    hold: int
+
+
+@kernel
+def policy_price(
+    policy: Policy, period: int, stock: int, standing: float, changes_left: int
+) -> float:
+    """The price to post at a review. `standing` and `changes_left` are ignored where they do not
+    matter, as at the opening, or without a limit on changes."""
+    key = rule_key(
+        policy.shape, period, changes_left, np.searchsorted(policy.prices, standing), stock
+    )
+    rule = np.searchsorted(policy.keys, key, side="right") - 1
+    return float(policy.prices[policy.choices[rule]])
+
+
+@kernel
+def rule_key(
+    shape: tuple[int, int, int], period: Any, changes_left: Any, standing: Any, stock: Any
+) -> Any:
+    """A state as one number, or arrays of them. `standing` is a place in the list of prices."""
+    changes, standings, levels = shape
+    row = (period * changes + np.minimum(changes_left, changes - 1)) * standings
+    return (row + np.minimum(standing, standings - 1)) * levels + np.minimum(stock, levels - 1)
