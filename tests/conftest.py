@@ -1,3 +1,4 @@
+import os
 import sys
 from typing import NamedTuple
 
@@ -6,6 +7,9 @@ from hypothesis import HealthCheck, settings
 
 from market_sim.cli import main
 
+os.environ.pop(
+    "PYTHONUNBUFFERED", None
+)  # commands must work with stdout buffered, as users have it
 settings.register_profile(
     "quick",
     derandomize=True,

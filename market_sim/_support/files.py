@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from market_sim.errors import InputError, RunError
+
 DRAFT = ".draft-"
 
 
@@ -22,3 +24,22 @@ def atomically(path: Path, *, durable: bool = True) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def write_new(path: Path, content: bytes) -> None:
+    """Create a file, never over another. After a failure, such as a full disk, no file is left."""
+    created = written = False
+    try:
+        with path.open("xb") as file:
+            created = True
+            file.write(content)
+        written = True
+    except FileExistsError:
+        raise InputError("exists already; give another name", str(path)) from None
+    except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot write it: {error.strerror}", str(path)) from None
+    except OSError as error:
+        raise RunError(f"{path}: cannot write it: {error.strerror}") from None
+    finally:
+        if created and not written:
+            path.unlink()

@@ -2,7 +2,6 @@
 
 import atexit
 import gc
-import os
 import sys
 import warnings
 
@@ -20,12 +19,9 @@ def main() -> None:
         from market_sim.cli.app import app
 
         with warnings.catch_warnings():
-            output.prepare()
             try:
+                output.prepare()
                 app(prog_name="market-sim")
-            except BrokenPipeError:
-                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-                sys.exit(1)
             except (MarketError, OSError, MemoryError) as error:
                 output.say(f"error: {str(error) or 'out of memory'}")
                 sys.exit(2 if isinstance(error, InputError) else 1)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from market_sim._support.files import write_new
 from market_sim.cli import options, output
 from market_sim.errors import InputError
 
@@ -76,6 +77,5 @@ def _save_picture(result: "Fit", plot: Path) -> None:
 
     picture = io.BytesIO()
     plot_fit(result).savefig(picture, format=plot.suffix[1:].lower())
-    with plot.open("xb") as file:
-        file.write(picture.getvalue())
+    write_new(plot, picture.getvalue())
     output.say(f"wrote {plot}")

@@ -1,26 +1,65 @@
 """Results go to stdout; progress, warnings and errors go to stderr."""
 
+import codecs
 import contextlib
+import errno
 import io
+import os
+import re
+import shlex
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from market_sim.errors import MarketWarning, printable
+from market_sim.errors import MarketWarning, RunError, printable
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
 MAX_WARNINGS = 12
+_IN_ASCII = str.maketrans({"\N{MINUS SIGN}": "-", "\N{EN DASH}": "-", "…": "...", "±": "+/-"})
+
+
+class _Stdout(io.TextIOWrapper):
+    """Writes at once, so that a failure is noticed and a table appears before slower work."""
+
+    def write(self, text: str) -> int:
+        try:
+            super().write(text)
+            self.flush()
+        except OSError as error:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.fileno())  # or it fails again on exit
+            reader_left = errno.EINVAL if sys.platform == "win32" else errno.EPIPE
+            if error.errno not in (reader_left, errno.EPIPE):
+                raise RunError(f"cannot write the output: {error.strerror}") from None
+        return len(text)
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """Replace characters that a stream's encoding lacks with similar ones, or else with escapes."""
+    assert isinstance(error, UnicodeEncodeError)
+    similar = error.object[error.start : error.end].translate(_IN_ASCII)
+    return similar.encode("ascii", "backslashreplace").decode(), error.end
 
 
 def prepare() -> None:
-    """Print each warning once and plainly, and let any text be written to any terminal."""
+    """Set up stdout, stderr and warnings for every command."""
+    sys.stderr = sys.stderr or Path(os.devnull).open("w")  # noqa: SIM115
+    if not sys.stdout:
+        raise RunError("cannot write the output: stdout is closed")
+    encoding = sys.stdout.encoding
+    if sys.stdout is sys.__stdout__:
+        # Results get a descriptor of their own. What a user's subprocess or C library writes to
+        # descriptor 1 then goes to stderr, and cannot spoil them.
+        sys.stdout = _Stdout(os.fdopen(os.dup(1), "wb"), encoding)
+        os.dup2(sys.stderr.fileno(), 1)
+    codecs.register_error("market-sim", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="market-sim")
     said: set[str] = set()
 
     def show_warning(message: Warning | str, *_: object, **__: object) -> None:
@@ -38,6 +77,13 @@ def prepare() -> None:
 def say(message: str) -> None:
     """A line on stderr."""
     print(printable(message), file=sys.stderr)
+
+
+def shell_quoted(path: Path) -> str:
+    """A path as the user must type it. The shells of Windows have only double quotes in common."""
+    if sys.platform != "win32":
+        return shlex.quote(str(path))
+    return str(path) if re.fullmatch(r"[\w.:/\\-]+", str(path)) else f'"{path}"'
 
 
 def show(*parts: "RenderableType") -> None:

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -94,7 +93,7 @@ def _saying_how_to_resume(folder: "RunFolder") -> Iterator[None]:
     except (KeyboardInterrupt, RunError) as error:
         if not folder.begun:
             raise
-        flags = f"--out {shlex.quote(str(folder.path))} --resume"
+        flags = f"--out {output.shell_quoted(folder.path)} --resume"
         advice = f"finished work is saved; to go on, repeat the command with {flags}"
         if isinstance(error, RunError):
             raise RunError(f"{error}; {advice}") from error

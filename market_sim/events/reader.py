@@ -77,7 +77,7 @@ class LogReader:
                 events = [orjson.loads(line)] if line.strip() else []
             except orjson.JSONDecodeError as flaw:
                 problem = f"it is not valid JSON ({flaw.msg}, at character {flaw.pos + 1})"
-                raise self.damage(number, problem) from None
+                raise self.damage(number, _encoding_fault(line) or problem) from None
             yield number, events
 
     @property
@@ -95,8 +95,9 @@ class LogReader:
             raise EmptyLog(f"{self.path} has no whole line, so there is nothing to replay")
         event, line = _parsed(first), self.lines
         if not isinstance(event, dict) or event.get("event") != "run_started":
-            if re.search(rb'"(run_started|arrival)"', first + rest):
-                raise self.damage(line, "a log must start with a run_started event in valid JSON")
+            if re.search(rb'"(run_started|arrival)"', (first + rest).replace(b"\0", b"")):
+                problem = "a log must start with a run_started event in valid JSON"
+                raise self.damage(line, _encoding_fault(first) or problem)
             mend = "give a .jsonl file from a run folder (for a table of offers, use fit)"
             raise InputError(f"{self.path} is not an event log; {mend}")
         if isinstance(version := event.get("format"), int | float) and version > FORMAT:
@@ -192,6 +193,19 @@ def _with_line_feeds(chunks: Iterable[bytes]) -> Iterator[bytes]:
         rest = chunk.removeprefix(b"\n") if after_return else chunk
         after_return = chunk.endswith(b"\r")
         yield rest.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in rest else rest
+
+
+def _encoding_fault(line: bytes) -> str | None:
+    """What to tell the user, if the line was saved in another encoding than UTF-8."""
+    advice = "save the log as UTF-8"
+    if re.match(rb'\0*\{\0+"', line):
+        return f"it is UTF-16 or UTF-32 without a byte-order mark; {advice}"
+    try:
+        line.decode()
+    except UnicodeDecodeError as error:
+        byte = f"byte {error.start + 1} is 0x{line[error.start]:02X}"
+        return f"it is not UTF-8 ({byte}, as in cp1252 or a similar encoding); {advice}"
+    return None
 
 
 def _parsed(line: bytes) -> object:

@@ -149,3 +149,17 @@ def test_stored_benchmarks_are_not_trusted_where_they_can_be_computed(events, sa
     log[0]["benchmarks"]["fixed_price"] = 1.0
     with pytest.warns(ms.MarketWarning, match="states fixed_price as 1,"):
         assert ms.replay(saved(log)).benchmarks.fixed_price == pytest.approx(253.879648)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "event", "said"),
+    [
+        ("cp1252", "run_started", r"line 1 .* not UTF-8 \(byte \d+ is 0xE9"),
+        ("cp1252", "run_finished", "line 37 .* not UTF-8"),
+        ("utf-16-le", "run_started", "line 1 .* UTF-16 or UTF-32 without a byte-order mark"),
+    ],
+)
+def test_a_log_in_another_encoding_is_said_to_be(encoding, event, said, sample, saved):
+    text = sample("plain").read_text().replace(f'"{event}"', f'"{event}","shop":"café"')
+    with pytest.raises(ms.AuditError, match=f"{said}.*save the log as UTF-8"):
+        ms.replay(saved(text.encode(encoding)))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from market_sim._support.files import atomically
-from market_sim.errors import InputError, quoted
+from market_sim.errors import InputError, RunError, quoted
 from market_sim.results.rows import Results
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ def write_report(
             draft.write_bytes(page.encode())
     except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"cannot write a report there: {error.strerror}", str(path)) from None
+    except OSError as error:
+        raise RunError(f"{path}: cannot write it: {error.strerror or error}") from error
     return path
 
 
