@@ -54,24 +54,35 @@ class Samples:
             [Curves.of(outcome, benchmark_curves) for outcome in outcomes],
         )
 
-    @classmethod
-    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
-        """The replications of all `parts`, in order."""
-        hindsights = [part.hindsights for part in parts if part.hindsights is not None]
-        by_strategy = zip(*(part.curves for part in parts), strict=True)
-        return cls(
-            np.concatenate([part.revenues for part in parts], axis=1),
-            np.concatenate([part.sales for part in parts], axis=1),
-            np.concatenate(hindsights) if hindsights else None,
-            [functools.reduce(operator.add, curves) for curves in by_strategy],
-        )
 
+class Collector:
+    """Joins the samples of some replications in the replications' order, however they arrive.
 
-def append_samples(parts: list[Samples], later: Samples) -> None:
-    """Append, and keep the list short. What `Samples.joined` makes of it is the same to the bit."""
-    if len(parts) >= 64:
-        parts[:] = [Samples.joined(parts)]
-    parts.append(later)
+    The arrays are allocated once, so joining needs no second copy of them.
+    """
+
+    def __init__(self, replications: range) -> None:
+        self.missing, self._count = replications, len(replications)
+        self._early: dict[int, Samples] = {}
+        self.samples: Samples
+        """Complete once no replication is `missing`."""
+
+    def add(self, start: int, samples: Samples) -> None:
+        """Take the samples that begin at replication `start`."""
+        self._early[start] = samples
+        while part := self._early.pop(self.missing.start, None):
+            done, (strategies, size) = self._count - len(self.missing), part.revenues.shape
+            if done:
+                curves = map(operator.add, self.samples.curves, part.curves)
+                self.samples = attrs.evolve(self.samples, curves=list(curves))
+            else:
+                revenues, sales = np.empty((2, strategies, self._count))
+                hindsights = None if part.hindsights is None else np.empty(self._count)
+                self.samples = Samples(revenues, sales, hindsights, part.curves)
+            for name in ("revenues", "sales", "hindsights"):
+                if (array := getattr(self.samples, name)) is not None:
+                    array[..., done : done + size] = getattr(part, name)
+            self.missing = self.missing[size:]
 
 
 @attrs.frozen(eq=False)
@@ -106,6 +117,7 @@ class CellBenchmarks:
 class CellRecord:
     """A cell as JSON data: what its rows say besides their figures."""
 
+    seed: int
     swept: Mapping[str, Any]
     setting: Mapping[str, Any]
     strategies: Sequence[Mapping[str, Any]]
@@ -130,6 +142,7 @@ class CellRecord:
                 revenues=samples.revenues[place],
                 logs=tuple(logs[place]) if logs else (),
                 details=Details(
+                    seed=self.seed,
                     sales=samples.sales[place],
                     hindsights=samples.hindsights,
                     curves=samples.curves[place],
@@ -177,7 +190,7 @@ class CellRunner:
             {"label": p.label, "parameters": p.record, "oracle": s.oracle, "engine": p.engine}
             for s, p in zip(self.cell.strategies, self.players, strict=True)
         ]
-        return CellRecord(self.cell.swept, self.setting.record(), strategies)
+        return CellRecord(self.seed, self.cell.swept, self.setting.record(), strategies)
 
     def play(
         self,
@@ -187,21 +200,16 @@ class CellRunner:
     ) -> Samples:
         """Play some replications. `log_paths` gives a path per strategy for those to be logged,
         which must be the first ones. `on_block` is as in `play`."""
-        parts: list[Samples] = []
-        start = replications.start
+        collector = Collector(replications)
         simpy = any(player.engine == "simpy" for player in self.players)
-        while start < replications.stop:
-            paths = log_paths(start)
-            size = 1 if paths or simpy else self.setting.batch_size
-            batch = range(start, min(start + size, replications.stop))
+        while missing := collector.missing:
+            paths = log_paths(missing.start)
+            batch = missing[: 1 if paths or simpy else self.setting.batch_size]
             try:
-                append_samples(parts, self._play_batch(batch, paths, on_block))
+                collector.add(batch.start, self._play_batch(batch, paths, on_block))
             except (StrategyError, RunError) as error:
-                raise type(error)(
-                    f"{error}, in {replications_in_words(batch)}{self.cell.where}"
-                ) from error
-            start = batch.stop
-        return Samples.joined(parts)
+                raise type(error)(f"{error}, in {located(batch, self.cell)}") from error
+        return collector.samples
 
     def _play_batch(
         self, batch: range, paths: Sequence[Path] | None, on_block: Callable[[Block], None]
@@ -224,10 +232,11 @@ class CellRunner:
         return Samples.of(outcomes, setting, hindsights, curves)
 
 
-def replications_in_words(replications: range) -> str:
-    """Some replications, in words."""
+def located(replications: range, cell: Cell) -> str:
+    """Some replications of a cell, in words for a message."""
     first, last = replications[0], replications[-1]
-    return f"replication {first}" if first == last else f"replications {first} to {last}"
+    words = f"replication {first}" if first == last else f"replications {first} to {last}"
+    return words + cell.where
 
 
 def _revenue_curve(setting: Setting, seed: int, replication: int, price: float) -> Floats:

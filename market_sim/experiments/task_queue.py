@@ -2,10 +2,9 @@
 
 import collections
 import itertools
-from collections.abc import Sequence
 
 from market_sim.errors import RunError, StrategyError
-from market_sim.experiments.cell_runner import CellBenchmarks, Samples, append_samples
+from market_sim.experiments.cell_runner import CellBenchmarks, Collector
 from market_sim.experiments.experiment import Experiment
 from market_sim.experiments.folder.parts import TaskResult
 from market_sim.experiments.folder.run_folder import RunFolder
@@ -14,29 +13,14 @@ from market_sim.experiments.work import Request
 from market_sim.results.rows import Result, Results
 
 
-class _OpenCell:
-    """Joins a cell's samples in the order of their replications, in whatever order they come."""
-
-    def __init__(self) -> None:
-        self.cell_benchmarks: CellBenchmarks | None = None
-        self.joined: list[Samples] = []
-        self.reached = 0
-        self._early: dict[int, Samples] = {}
-
-    def add(self, task: Task, part: TaskResult) -> None:
-        self.cell_benchmarks = self.cell_benchmarks or part.cell_benchmarks
-        self._early[task.replications.start] = part.samples
-        while samples := self._early.pop(self.reached, None):
-            append_samples(self.joined, samples)
-            self.reached += samples.revenues.shape[1]
-
-
 class TaskQueue:
     """An experiment's tasks, less those that `folder` holds from an earlier run."""
 
     def __init__(self, experiment: Experiment, folder: RunFolder | None) -> None:
         self.experiment, self.folder = experiment, folder
-        self._open: dict[int, _OpenCell] = collections.defaultdict(_OpenCell)
+        replications = range(experiment.scenario.replications)
+        self._collectors = {cell: Collector(replications) for cell in range(len(experiment.cells))}
+        self._benchmarks: dict[int, CellBenchmarks] = {}
         self._rows: dict[int, list[Result]] = {}
         self._finished: set[Task] = set()
         self._unopened: collections.deque[collections.deque[Task]] = collections.deque()
@@ -58,7 +42,7 @@ class TaskQueue:
         """
         self._opened = [tasks for tasks in self._opened if tasks]
         for tasks in self._opened:
-            if self._open[tasks[0].cell].cell_benchmarks:
+            if tasks[0].cell in self._benchmarks:
                 return tasks.popleft()
         if self._unopened:
             self._opened.append(self._unopened.popleft())
@@ -74,7 +58,7 @@ class TaskQueue:
     def request(self, task: Task, shares_disk: bool = True) -> Request:
         """What whoever does the task must know, besides its cell."""
         folder = self.folder.logs.absolute() if self.folder and shares_disk else None
-        cell_benchmarks = self._open[task.cell].cell_benchmarks
+        cell_benchmarks = self._benchmarks.get(task.cell)
         return Request(task.replications, cell_benchmarks, self.log_names(task), folder)
 
     def with_logs(self, error: Exception, task: Task) -> Exception:
@@ -97,24 +81,18 @@ class TaskQueue:
         self.seconds_left -= task.seconds
         self.tasks_left -= 1
         self._finished.add(task)
-        cell = self._open[task.cell]
-        cell.add(task, part)
-        if cell.reached == self.experiment.scenario.replications:
-            del self._open[task.cell]
-            assert cell.cell_benchmarks is not None
-            self._rows[task.cell] = self._rows_of(task.cell, cell.joined, cell.cell_benchmarks)
-
-    def _rows_of(
-        self, cell: int, parts: Sequence[Samples], cell_benchmarks: CellBenchmarks
-    ) -> list[Result]:
-        samples, logs = Samples.joined(parts), []
+        known = self._benchmarks.setdefault(task.cell, part.cell_benchmarks)
+        collector = self._collectors[task.cell]
+        collector.add(task.replications.start, part.samples)
+        if collector.missing:
+            return
+        samples, logs = self._collectors.pop(task.cell).samples, []
         if self.folder:
-            names = self.experiment.log_names(cell, range(self.experiment.logs))
+            names = self.experiment.log_names(task.cell, range(self.experiment.logs))
             logs = [[self.folder.logs / name for name in own] for own in zip(*names, strict=True)]
-        record = self.experiment.records[cell]
-        return record.rows(
-            samples, cell_benchmarks.completed(samples), cell_benchmarks.demand_summary, logs
-        )
+        record = self.experiment.records[task.cell]
+        rows = record.rows(samples, known.completed(samples), known.demand_summary, logs)
+        self._rows[task.cell] = rows
 
     def share_done(self, under_way: float = 0.0) -> float:
         """From 0 to 1, counting `under_way` estimated seconds of unfinished tasks as done."""

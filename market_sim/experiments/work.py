@@ -14,7 +14,7 @@ import attrs
 from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block
 from market_sim.errors import MarketError, RunError
-from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner, replications_in_words
+from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner, located
 from market_sim.experiments.folder.parts import TaskResult
 
 
@@ -102,7 +102,7 @@ def _attempt(packed_cell: bytes, request: Request) -> Reply:
     except MarketError as error:
         return Reply(error=error, traceback=traceback.format_exc())
     except BaseException as error:  # no signal reaches a task, so even SystemExit is a failure
-        where = f"{replications_in_words(request.replications)}{runner.cell.where}"
+        where = located(request.replications, runner.cell)
         failed = RunError(f"a worker failed in {where}: {describe_failure(error)}")
         return Reply(error=failed, traceback=traceback.format_exc())
 

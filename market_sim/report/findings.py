@@ -8,11 +8,13 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.report import wording
+from market_sim.report.verdict import judge, rivals_of, verdict
 from market_sim.report.wording import counted, money, percent
 from market_sim.results.rows import (
     Result,
     Results,
     details_of,
+    interval_notes,
     leader,
     regret_benchmark,
     rows_by_cell,
@@ -118,11 +120,7 @@ def _variants(results: Results) -> list[Result]:
 
 def _of_market(rows: Sequence[Result]) -> Answer:
     best = leader(rows)
-    rivals = sorted(
-        (row for row in rows if row is not best and row.oracle == best.oracle),
-        key=lambda row: -row.revenue,
-    )
-    gains = {row.strategy: best.gain_over(row) for row in rivals}
+    rivals, (headline, explanation) = rivals_of(best, rows), verdict(rows)
     revenue = money(best.revenue)
     figures = [(revenue, f"revenue per season, for {best.strategy}")]
     if rivals and rivals[0].revenue:
@@ -130,39 +128,9 @@ def _of_market(rows: Sequence[Result]) -> Answer:
         figures.append((f"{lead:+.{1 if lead > 0.001 else 3}%}", f"over {rivals[0].strategy}"))
     if best.share is not None:
         figures.append((percent(best.share), share_meaning(best)))
-    sentences = [
-        _joined(wording.verdict(rows), _also_close(gains)),
-        _joined(*distance(best)),
-        _aside(rows),
-    ]
-    headline = _headline(best.strategy, gains) or f"{best.strategy} earned {revenue} a season"
+    sentences = [explanation, " ".join(distance(best)), _aside(rows)]
+    headline = headline or f"{best.strategy} earned {revenue} a season"
     return Answer(headline, list(filter(None, sentences)), figures)
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
-
-
-def _headline(best: str, gains: Mapping[str, Estimate], where: str = "") -> str:
-    """`gains` has the lead over each rival, the nearest first."""
-    if not gains:
-        return ""
-    for rival, gain in gains.items():
-        if gain.mean == 0 and not gain.se:
-            return f"{best} and {rival} earned the same{where}"
-        if gain.low is None:
-            return f"{best} came out ahead{where}, in a single season"
-        if gain.low <= 0:
-            return f"Too close to call: {best} and {rival}"
-    return f"{best} comes out ahead{where}"
-
-
-def _also_close(gains: Mapping[str, Estimate]) -> str:
-    close = [rival for rival, gain in list(gains.items())[1:] if gain.se and (gain.low or 0) <= 0]
-    if len(close) > 3:
-        close[2:] = [f"{len(close) - 2} others"]
-    names = " and ".join(filter(None, [", ".join(close[:-1]), *close[-1:]]))
-    return f"Its lead over {names} could be noise." if close else ""
 
 
 def share_meaning(row: Result) -> str:
@@ -223,14 +191,13 @@ def _of_sweep(results: Results) -> Answer:
         f" to {percent(last.share)} ({cell_title(last.cell)})."
     ]
     if gains:
-        rival, gain = next(iter(gains.items()))
-        unit = " percentage points of the benchmark"
-        lead = wording.lead_in_words(first.strategy, rival, gain, lambda x: f"{100 * x:z.2f}", unit)
-        sentences = [_joined(lead, _also_close(gains)), *sentences]
         figures.append((f"{best.wins:,} of {cells:,}", "cells in which none earned more"))
-    headline = _headline(first.strategy, gains, f" across {cells:,} cells")
+    unit, where = " percentage points of the benchmark", f" across {cells:,} cells"
+    headline, explanation = judge(first.strategy, gains, lambda x: f"{100 * x:z.2f}", unit, where)
     headline = headline or f"{first.strategy} reached {mean} of the benchmark"
-    return Answer(headline, list(filter(None, [*sentences, _aside(list(results))])), figures)
+    return Answer(
+        headline, list(filter(None, [explanation, *sentences, _aside(list(results))])), figures
+    )
 
 
 def caveats(results: Results) -> list[str]:
@@ -241,11 +208,12 @@ def caveats(results: Results) -> list[str]:
     ]
     if results[0].replications == 1:
         found.append("One replication gives no intervals. Run more before you trust a ranking.")
+    where = " (In some cells, or in all.)" if results[0].cell else ""
     for rows in rows_by_cell(results):
-        where = " (In some cells, or in all.)" if rows[0].cell else ""
         notes = list(_about_data(details_of(rows[0]).setting["demand"]))
         notes += map(wording.sentence, rows[0].benchmarks.notes)
         found += [note + where for note in notes]
+    found += (note + where for note in interval_notes(list(results)))
     return list(dict.fromkeys(found))[:20]
 
 

@@ -1,14 +1,13 @@
 """Numbers and findings in plain words, the same in the terminal and on a page."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from market_sim._support.kinds import label_of
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.market import FEATURES
-from market_sim.results.rows import Result, leader, regret_benchmark
-from market_sim.results.statistics import Estimate
+from market_sim.results.rows import regret_benchmark
 
 
 def money(amount: float | None, like: float | None = None) -> str:
@@ -101,30 +100,3 @@ def benchmark_rows(benchmarks: Benchmarks) -> list[tuple[str, float, str]]:
 def sentence(note: str) -> str:
     """A note on benchmarks that may start with one's key, for a reader who has no table by it."""
     return note if note[:1].isupper() else f"Of the benchmarks, {note}"
-
-
-def verdict(rows: Sequence[Result]) -> str:
-    """Which of a cell's strategies earned most, and whether its lead is more than noise."""
-    best = leader(rows)
-    rivals = [row for row in rows if row is not best and row.oracle == best.oracle]
-    if not rivals:
-        return ""
-    second = leader(rivals)
-    gain = best.gain_over(second)
-    return lead_in_words(best.strategy, second.strategy, gain, lambda x: money(x, best.revenue))
-
-
-def lead_in_words(
-    best: str, second: str, gain: Estimate, figure: Callable[[float], str], unit: str = ""
-) -> str:
-    """How far `best` is ahead of `second`, and whether that is more than noise."""
-    if gain.mean == 0 and not gain.se:
-        return f"{best} and {second} earned the same."
-    lead = f"{best} earned most: {figure(gain.mean)}{unit} more than {second}"
-    if gain.low is None or gain.high is None:
-        return f"{lead}. One replication cannot tell that from noise."
-    if not gain.se:
-        return f"{lead}, in every replication."
-    interval = f"{figure(gain.low)} to {figure(gain.high)}"
-    judgement = "is more than noise" if gain.low > 0 else "could be noise"
-    return f"{lead} on the same buyers (95% interval {interval}). The gap {judgement}."

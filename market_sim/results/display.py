@@ -1,4 +1,4 @@
-"""A small table with a caption, for `print` and for a notebook. Its first line is the header."""
+"""A small table and its notes, for `print` and for a notebook. Its first line is the header."""
 
 import html
 from collections.abc import Sequence
@@ -6,23 +6,24 @@ from collections.abc import Sequence
 from market_sim.errors import printable
 
 
-def as_text(table: Sequence[Sequence[str]], caption: str) -> str:
+def as_text(table: Sequence[Sequence[str]], notes: Sequence[str]) -> str:
     """The columns up to "strategy" hold words and are aligned left. The rest hold figures."""
     table, last = [list(map(printable, line)) for line in table], table[0].index("strategy")
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     forms = [f"{'<' if place <= last else '>'}{width}" for place, width in enumerate(widths)]
-    return "\n".join([*("  ".join(map(format, line, forms)) for line in table), caption])
+    lines = ["  ".join(map(format, line, forms)) for line in table]
+    return "\n".join([*lines, *map(printable, notes)])
 
 
-def as_html(table: Sequence[Sequence[str]], caption: str) -> str:
-    """The class names and spans tell Jupyter's MathJax that `$` in a label starts no formula."""
-
-    def line(cells: Sequence[str], tag: str) -> str:
-        texts = (html.escape(printable(cell)).replace("$", "<span>$</span>") for cell in cells)
-        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
-
+def as_html(table: Sequence[Sequence[str]], notes: Sequence[str]) -> str:
+    """The class names tell Jupyter's MathJax that `$` in a label starts no formula."""
+    head, body = _tagged(table[0], "th"), "</tr><tr>".join(_tagged(row, "td") for row in table[1:])
     return (
-        f'<table class="tex2jax_ignore mathjax_ignore"><thead>{line(table[0], "th")}</thead><tbody>'
-        + "".join(line(cells, "td") for cells in table[1:])
-        + f"</tbody></table><p>{caption}</p>"
+        f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr>{head}</tr></thead>'
+        f"<tbody><tr>{body}</tr></tbody></table>{_tagged(notes, 'p')}"
     )
+
+
+def _tagged(texts: Sequence[str], tag: str) -> str:
+    escaped = (html.escape(printable(text)).replace("$", "<span>$</span>") for text in texts)
+    return "".join(f"<{tag}>{text}</{tag}>" for text in escaped)

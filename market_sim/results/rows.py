@@ -11,16 +11,19 @@ from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import InputError, quoted, suggestion
 from market_sim.results import display
 from market_sim.results.curves import Curves
-from market_sim.results.statistics import Estimate, estimate
+from market_sim.results.statistics import Estimate, count_at_median, estimate
 from market_sim.scenario.sweep import cell_title
 
 MAX_SHOWN_ROWS = 100
+FEW_SEASONS = 10
+"""An interval that rests on fewer seasons that differ from the usual one gets a note."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Details:
     """What the reports and the run folder need of a row, beyond its public figures."""
 
+    seed: int
     sales: Floats
     """The items sold in each replication."""
     hindsights: Floats | None
@@ -103,11 +106,18 @@ class Result:
         return self.revenue / benchmark if benchmark else None
 
     def gain_over(self, other: "Result") -> Estimate:
-        """This strategy's revenue less `other`'s, paired on the same buyers."""
+        """This strategy's revenue less `other`'s, which must have met the same buyers."""
         if not isinstance(other, Result):
             raise InputError(f"expected a row, such as results['auto'], not {quoted(other)}")
-        if other.cell != self.cell or other.replications != self.replications:
-            raise InputError("only strategies of one cell of one run meet the same buyers")
+        ours, theirs = self._details, details_of(other)
+        for name, mine, yours in (
+            ("seeds", ours.seed, theirs.seed),
+            ("numbers of replications", self.replications, other.replications),
+            ("markets or demands", ours.setting, theirs.setting),
+        ):
+            if mine != yours:
+                problem = f"these rows have different {name}, so they did not meet the same buyers"
+                raise InputError(f"{problem}; compare strategies within one cell of one run")
         return estimate(self.revenues - other.revenues)
 
 
@@ -170,6 +180,26 @@ def leader(rows: Sequence[Result]) -> Result:
     return max(rows, key=lambda row: (not row.oracle, row.revenue))
 
 
+def interval_notes(rows: Sequence[Result]) -> Iterator[str]:
+    """A caution for each row whose seasons nearly all earned the same, as when a price almost
+    always sells out. Its interval then rests on too few seasons that differ, or on none."""
+    for row in rows:
+        count, same = row.replications, count_at_median(row.revenues)
+        if count - same >= min(FEW_SEASONS, count / 2) or count == 1 or not details_of(row).supply:
+            continue
+        if same == count:
+            unseen = 1 - 0.05 ** (1 / count)  # any larger share shows itself in 95% of runs
+            yield (
+                f"{row.strategy} earned the same in all {count:,} seasons, so its interval has no"
+                f" width. Up to {100 * unseen:.2g}% of seasons could still turn out differently."
+            )
+        else:
+            yield (
+                f"{row.strategy} earned the same in {same:,} of {count:,} seasons, so its interval"
+                " may be too narrow. Run more replications."
+            )
+
+
 def _row(row: Result, best: Result) -> dict[str, Any]:
     return {
         "strategy": row.strategy,
@@ -185,7 +215,7 @@ def _row(row: Result, best: Result) -> dict[str, Any]:
         "regret_against": row.benchmarks.regret_against,
         "gain_over_best": {"best": best.strategy, **attrs.asdict(row.gain_over(best))},
         "benchmarks": row.benchmarks.to_dict(),
-        "notes": list(row.benchmarks.notes),
+        "notes": [*row.benchmarks.notes, *interval_notes([row])],
         "oracle": row.oracle,
         "parameters": dict(row.parameters),
         "engine": row.engine,
@@ -193,8 +223,8 @@ def _row(row: Result, best: Result) -> dict[str, Any]:
     }
 
 
-def _table(rows: Sequence[Result]) -> tuple[list[list[str]], str]:
-    """What `print` and a notebook show: the lines of a table with its header, and a caption."""
+def _table(rows: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
+    """What `print` and a notebook show: the lines of a table with its header, and notes."""
     swept, shown, hidden = bool(rows[0].cell), rows[:MAX_SHOWN_ROWS], len(rows) - MAX_SHOWN_ROWS
     money = "z,.2f" if max(row.revenue for row in shown) >= 100 else "z#.4g"
     forms = {
@@ -212,4 +242,5 @@ def _table(rows: Sequence[Result]) -> tuple[list[list[str]], str]:
     against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
     oracles = " * is an oracle." if any(row.oracle for row in rows) else ""
     more = f" {hidden:,} more rows are not shown." if hidden > 0 else ""
-    return table, f"Share and regret are against {against}.{oracles}{more}"
+    caption = f"Share and regret are against {against}.{oracles}{more}"
+    return table, [caption, *dict.fromkeys(interval_notes(shown))]

@@ -28,6 +28,13 @@ def estimate(samples: Floats) -> Estimate:
     return Estimate(mean, se, mean - margin(count) * se, mean + margin(count) * se)
 
 
+def count_at_median(samples: Floats) -> int:
+    """How many samples equal their median, rounding aside."""
+    median = float(np.median(samples))
+    slack = 1e-9 * abs(median)
+    return int(np.count_nonzero((samples >= median - slack) & (samples <= median + slack)))
+
+
 def margin(count: int) -> float:
     """How many standard errors the 95% interval of a mean of `count` samples reaches each way."""
     from scipy.special import stdtrit

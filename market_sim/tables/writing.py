@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,13 +68,22 @@ class TableWriter:
 @contextmanager
 def table_writer() -> Iterator[TableWriter]:
     """A writer for any number of tables. What was not saved is gone afterwards."""
+    with scratch_database() as (database, scratch):
+        yield TableWriter(database, scratch)
+
+
+@contextmanager
+def scratch_database() -> Iterator[tuple[Any, Path]]:
+    """A DuckDB connection that stays offline and prints nothing, and its temporary folder."""
     import duckdb
 
     with tempfile.TemporaryDirectory(prefix="market-sim-") as scratch:
         try:
             with duckdb.connect(Path(scratch, "tables.duckdb"), config=_SETTINGS) as database:
-                database.execute("SET enable_progress_bar = false")
-                yield TableWriter(database, Path(scratch))
+                # In Jupyter without ipywidgets the bar is off already, and DuckDB refuses this.
+                with suppress(duckdb.InvalidInputException):
+                    database.execute("SET enable_progress_bar = false")
+                yield database, Path(scratch)
         except duckdb.IOException as error:
             raise RunError(f"cannot write tables: {error}") from error
 

@@ -5,6 +5,7 @@ import pytest
 
 import market_sim as ms
 from market_sim.report import findings
+from market_sim.report.terminal.tables import results_view
 
 MARKET = {"buyers": 100, "inventory": 20, "max_price": 50}
 SURE = ms.demand.Discrete([30])
@@ -68,3 +69,15 @@ def test_a_sample_of_values_is_said_to_be_one():
     caveats = findings.caveats(run(fixed(1), np.arange(7.0), replications=1))
     assert any("7 recorded values" in caveat for caveat in caveats)
     assert any("One replication" in caveat for caveat in caveats)
+
+
+def test_the_terminal_tests_every_rival_as_the_page_does():
+    demand = ms.demand.Discrete([0, 40, 100], [0.5, 0.457, 0.043])
+    market = {"buyers": 100, "inventory": 10, "max_price": 100}
+    results = run(fixed(39, 40, 94), demand, market, replications=200, seed=2)
+    assert results["at 94"].revenue < results["at 39"].revenue < results["at 40"].revenue
+    answer = findings.answer(results)
+    assert answer.headline == "Too close to call: at 40 and at 94"
+    assert "more than at 94" in answer.sentences[0]
+    assert "too close to call" in answer.sentences[0]
+    assert answer.sentences[0] in map(str, results_view(results).renderables)

@@ -1,5 +1,6 @@
 """A run's results as tidy tables, in chunks of columns by name. NaN stands for no value."""
 
+import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -19,17 +20,18 @@ _CHUNK = 100_000
 def by_replication(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and replication."""
 
-    def figures(row: Result) -> Columns:
-        details, unknown = details_of(row), np.full(row.replications, np.nan)
-        hindsights = unknown if details.hindsights is None else details.hindsights
-        fixed_price = row.benchmarks.fixed_price
-        return {
-            "replication": np.arange(row.replications),
-            "revenue": row.revenues,
-            "sold": details.sales.astype(np.int64),
-            "regret": (hindsights if fixed_price is None else fixed_price) - row.revenues,
-            "hindsight": hindsights,
-        }
+    def figures(row: Result) -> Iterator[Columns]:
+        details, fixed_price = details_of(row), row.benchmarks.fixed_price
+        for start in range(0, row.replications, _CHUNK):
+            some = np.arange(start, min(start + _CHUNK, row.replications))
+            best = some * np.nan if details.hindsights is None else details.hindsights[some]
+            yield {
+                "replication": some,
+                "revenue": row.revenues[some],
+                "sold": details.sales[some].astype(np.int64),
+                "regret": (best if fixed_price is None else fixed_price) - row.revenues[some],
+                "hindsight": best,
+            }
 
     return _stacked(results, _labels(results) | _swept(results), figures)
 
@@ -37,7 +39,7 @@ def by_replication(results: Results) -> Iterator[Columns]:
 def by_checkpoint(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and checkpoint."""
 
-    def figures(row: Result) -> Columns:
+    def figures(row: Result) -> Iterator[Columns]:
         curves, points = details_of(row).curves, len(details_of(row).curves.first_prices)
         found: Columns = {
             "time": np.arange(1, points + 1) * details_of(row).setting["horizon"] / points
@@ -45,7 +47,7 @@ def by_checkpoint(results: Results) -> Iterator[Columns]:
         for name, moments in zip(SERIES, curves.moments, strict=True):
             count, found[name], found[f"{name}_sd"] = curves.series(name)
             found[f"{name}_count"], found[f"{name}_squares"] = count.astype(int), moments[:, 2]
-        return found | {"first_price": curves.first_prices}
+        yield found | {"first_price": curves.first_prices}
 
     return _stacked(results, _labels(results), figures)
 
@@ -53,13 +55,13 @@ def by_checkpoint(results: Results) -> Iterator[Columns]:
 def by_price(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and bin of prices in which there was an offer."""
 
-    def figures(row: Result) -> Columns:
+    def figures(row: Result) -> Iterator[Columns]:
         offers, top = (
             details_of(row).curves.offers_by_price,
             details_of(row).setting["market"]["max_price"],
         )
         bins = np.flatnonzero(offers)
-        return {"bin": bins, "price": top * bins / PRICE_BINS, "offers": offers[bins]}
+        yield {"bin": bins, "price": top * bins / PRICE_BINS, "offers": offers[bins]}
 
     places = np.array([place for rows in rows_by_cell(results) for place in range(len(rows))])
     return _stacked(results, _labels(results) | {"place": places}, figures)
@@ -68,7 +70,7 @@ def by_price(results: Results) -> Iterator[Columns]:
 def summary(results: Results) -> Iterator[Columns]:
     """A row per cell and strategy."""
 
-    def figures(row: Result) -> Columns:
+    def figures(row: Result) -> Iterator[Columns]:
         low, high = row.revenue_interval or (None, None)
         numbers = {
             "revenue": row.revenue,
@@ -77,7 +79,7 @@ def summary(results: Results) -> Iterator[Columns]:
             "revenue_high": high,
             **{name: getattr(row, name) for name in ("sold", "share", "regret", "regret_se")},
         }
-        return {
+        yield {
             "replications": np.array([row.replications]),
             **_floats(numbers),
             "regret_against": np.array([row.benchmarks.regret_against], dtype=object),
@@ -93,19 +95,20 @@ def _floats(numbers: Mapping[str, float | None]) -> dict[str, Floats]:
 
 
 def _stacked(
-    results: Results, keys: Columns, figures: Callable[[Result], Columns]
+    results: Results, keys: Columns, figures: Callable[[Result], Iterator[Columns]]
 ) -> Iterator[Columns]:
     """Each result's `figures` in turn, beside its entry in each of `keys`."""
-    parts: list[Columns] = []
-    lengths: list[int] = []
-    total = len(results)
-    for end, row in enumerate(results, 1):
-        parts.append(figures(row))
-        lengths.append(len(next(iter(parts[-1].values()))))
-        if end == total or len(parts) == 1000 or sum(lengths) >= _CHUNK:
-            own = {k: np.repeat(keys[k][end - len(parts) : end], lengths) for k in keys}
-            yield own | {k: np.concatenate([part[k] for part in parts]) for k in parts[0]}
-            parts, lengths = [], []
+    pieces = ((place, piece) for place, row in enumerate(results) for piece in figures(row))
+    while True:
+        chunk, length = [], 0
+        for place, piece in itertools.islice(pieces, 1000):
+            count = len(next(iter(piece.values())))
+            chunk.append({key: keys[key][[place]].repeat(count) for key in keys} | piece)
+            if (length := length + count) >= _CHUNK:
+                break
+        if not chunk:
+            return
+        yield {name: np.concatenate([piece[name] for piece in chunk]) for name in chunk[0]}
 
 
 def _labels(results: Results) -> Columns:

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from market_sim.experiments.folder import columns
 from market_sim.experiments.folder.manifest import read_json, read_manifest
 from market_sim.results.curves import SERIES, Curves
 from market_sim.results.rows import Result, Results, details_of, rows_by_cell
-from market_sim.tables.writing import table_writer
+from market_sim.tables.writing import scratch_database, table_writer
 
 FINISHED = "finished.json"
 LOGS = "logs"
@@ -86,20 +87,21 @@ _WANTED = {
 
 def _read(file: Path, wanted: Sequence[str]) -> _Table:
     """Some numeric columns of a Parquet file, with NaN for null."""
-    import glob
-
     import duckdb
 
     if not file.is_file():
         raise InputError("is missing", str(file))
-    chosen = ", ".join(f"coalesce({name}::double, 'nan') as {name}" for name in wanted)
-    query = f"select {chosen} from read_parquet(?, hive_partitioning = false)"
-    offline: Any = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
-    try:
-        with duckdb.connect(config=offline) as database:
-            return database.execute(query, [glob.escape(str(file.absolute()))]).fetchnumpy()
-    except duckdb.Error as error:
-        raise InputError(f"is damaged: {str(error).splitlines()[0]}", str(file)) from None
+    with scratch_database() as (database, scratch):
+        # DuckDB takes a path for a pattern, and cannot escape every name. So it reads a copy.
+        copy = str(shutil.copyfile(file, scratch / file.name))
+        try:
+            rows = database.read_parquet(copy, hive_partitioning=False)
+            # One column at a time, as DuckDB holds a second copy of whatever it hands over.
+            chosen = (rows.select(f"coalesce({name}::double, 'nan') as x") for name in wanted)
+            return {n: one.fetchnumpy()["x"] for n, one in zip(wanted, chosen, strict=True)}
+        except duckdb.Error as error:
+            problem = str(error).splitlines()[0].replace(copy, file.name)
+            raise InputError(f"is damaged: {problem}", str(file)) from None
 
 
 def _cells(
@@ -110,7 +112,7 @@ def _cells(
     split = [_by_cell(table, len(manifest["cells"])) for table in tables]
     for cell, end, *parts in zip(manifest["cells"], finished["cells"], *split, strict=True):
         setting = {**cell["setting"], "demand": manifest["demands"][cell["setting"]["demand"]]}
-        record = CellRecord(cell["swept"], setting, cell["strategies"])
+        record = CellRecord(manifest["seed"], cell["swept"], setting, cell["strategies"])
         samples = _samples(len(record.strategies), manifest["replications"], *parts)
         logs = [[folder / LOGS / Path(name).name for name in names] for names in end["logs"]]
         yield record.rows(samples, benchmarks_from(end["benchmarks"]), end["portrait"], logs)

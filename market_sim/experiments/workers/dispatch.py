@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 
 from market_sim.errors import RunError
-from market_sim.experiments.cell_runner import replications_in_words
+from market_sim.experiments.cell_runner import located
 from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task
 from market_sim.experiments.work import NotLoaded, Reply, WorkerTraceback, store_logs
@@ -81,5 +81,4 @@ class Dispatcher:
         self._failures[task.position] = error
 
     def _named(self, task: Task) -> str:
-        cell = self._queue.experiment.cells[task.cell]
-        return replications_in_words(task.replications) + cell.where
+        return located(task.replications, self._queue.experiment.cells[task.cell])

@@ -19,6 +19,7 @@ from market_sim.report.plots.canvas import Plot
 from market_sim.report.plots.demand import plot_demand, plot_offers
 from market_sim.report.plots.revenue import plot_revenue
 from market_sim.report.plots.styles import MARKERS, styles_of
+from market_sim.report.verdict import verdict
 from market_sim.results.rows import Results, details_of, leader, regret_benchmark, rows_by_cell
 from market_sim.scenario.sweep import cell_title, value_title
 
@@ -62,6 +63,7 @@ def _templates() -> jinja2.Environment:
         season=season_plots,
         svg=_svg,
         leader=leader,
+        verdict=verdict,
         details_of=details_of,
         regret_benchmark=regret_benchmark,
         cell_title=cell_title,

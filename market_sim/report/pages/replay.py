@@ -18,6 +18,7 @@ from market_sim.report.findings import Answer
 from market_sim.report.pages import render as page
 from market_sim.report.plots.styles import name_of
 from market_sim.report.terminal import replay as replay_view
+from market_sim.report.verdict import rivals_of
 from market_sim.report.wording import counted, money, percent
 from market_sim.results.curves import SERIES, Curves
 from market_sim.results.rows import Details, Result, Results, details_of, leader
@@ -59,6 +60,7 @@ def season_of(replay: Replay) -> Results:
         benchmarks=benchmarks,
         revenues=np.array([replay.revenue]),
         details=Details(
+            seed=replay.seed,
             sales=np.array([replay.sold], float),
             hindsights=None,
             curves=_curves(replay),
@@ -120,8 +122,8 @@ def _otherwise(revenue: float, others: Sequence[Result]) -> str:
     best = leader(others)
     gain = best.revenue - revenue
     gap = f"{money(abs(gain), revenue)} {'more' if gain > 0 else 'less'}" if gain else "the same"
-    rivals = sum(row.oracle == best.oracle for row in others)
-    rank = f", and did best of the {rivals} tried" if rivals > 1 else ""
+    tried = 1 + len(rivals_of(best, others))
+    rank = f", and did best of the {tried} tried" if tried > 1 else ""
     earned = f"On the same buyers, {name_of(best)} would have earned {gap}{rank}."
     return f"{earned} One season cannot tell a gap from luck."
 

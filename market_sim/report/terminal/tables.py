@@ -11,9 +11,17 @@ from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import printable
 from market_sim.report import wording
 from market_sim.report.findings import standings
+from market_sim.report.verdict import verdict
 from market_sim.report.wording import money, percent
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
-from market_sim.results.rows import Result, Results, details_of, regret_benchmark, rows_by_cell
+from market_sim.results.rows import (
+    Result,
+    Results,
+    details_of,
+    interval_notes,
+    regret_benchmark,
+    rows_by_cell,
+)
 from market_sim.scenario.sweep import cell_title
 
 
@@ -51,7 +59,8 @@ def results_view(results: Results) -> Group:
         rows = list(results)
         heading = text(f"{wording.setting_line(details_of(first).setting)}; {runs}", "bold")
         parts: list[RenderableType] = [heading, "", _strategies(rows), ""]
-        parts += [text(said) for said in (_key(rows), wording.verdict(rows)) if said]
+        parts += [text(said) for said in (_key(rows), verdict(rows).explanation) if said]
+        parts += [text(f"Note: {note}", "dim") for note in interval_notes(rows)]
         return Group(*parts, "", benchmarks_view(first.benchmarks))
     heading = text(f"{wording.counted(len(rows_by_cell(results)), 'cell')}; {runs}", "bold")
     return Group(heading, *_sweep(results))
@@ -85,6 +94,7 @@ def _sweep(results: Results) -> Iterator[RenderableType]:
         against = benchmarks.regret_against
         yield from ("", text(cell_title(rows[0].cell), "bold"), _strategies(rows))
         yield text(f"{against} benchmark: {money(regret_benchmark(benchmarks))}", "dim")
+        yield from (text(f"Note: {note}", "dim") for note in interval_notes(rows))
     summary = [
         (_label(found.rows[0]), len(found.rows), percent(mean.mean), percent(found.rows[0].share))
         for found in standings(results)

@@ -193,3 +193,29 @@ def test_a_folder_that_cannot_be_read_says_why(tmp_path, name, damage, said):
     file.write_bytes(damage(file.read_bytes())) if damage else file.unlink()
     with pytest.raises(InputError, match=said):
         load_results(file.parent)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows allows no such name")
+def test_a_folders_name_is_never_taken_for_a_pattern(tmp_path):
+    copy = shutil.copytree(SAMPLE, tmp_path / "g\\*[a]?{b,c}'")
+    assert [row.revenue for row in load_results(copy)] == [r.revenue for r in load_results(SAMPLE)]
+
+
+def test_a_row_that_is_written_in_several_chunks(tmp_path, monkeypatch, assert_same):
+    monkeypatch.setattr("market_sim.experiments.folder.columns._CHUNK", 4)
+    results = run(small(), out=tmp_path / "run")
+    assert results[0].replications > 4
+    assert_same(load_results(results.folder), results)
+
+
+def test_duckdb_may_refuse_to_hide_its_progress_bar(tmp_path, monkeypatch, assert_same):
+    """It does so in a Jupyter kernel without ipywidgets."""
+    execute = duckdb.DuckDBPyConnection.execute
+
+    def as_in_jupyter(database, query, *more):
+        if "progress_bar" in query:
+            raise duckdb.InvalidInputException("required package 'ipywidgets' is missing")
+        return execute(database, query, *more)
+
+    monkeypatch.setattr(duckdb.DuckDBPyConnection, "execute", as_in_jupyter)
+    assert_same(run(small(), out=tmp_path / "run"), load_results(tmp_path / "run"))
