@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from market_sim import demand, report, strategies
     from market_sim.benchmarks.facts import DemandFacts
     from market_sim.benchmarks.summary import Benchmarks
+    from market_sim.engines.checker import check_strategy
     from market_sim.errors import (
         AuditError,
         InputError,
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
     from market_sim.scenario.benchmarking import compute_benchmarks, demand_facts
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
-    from market_sim.strategies.checker import check_strategy
 
 __all__ = [
     "AuditError",
@@ -102,7 +102,7 @@ _EXPORTS = {
     "market": "Cancellations Groups Holds Limits Market MarketInfo Patience Restock State",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
-    "strategies.checker": "check_strategy",
+    "engines.checker": "check_strategy",
 }
 
 if not TYPE_CHECKING:

@@ -5,22 +5,22 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim._support.params import valid_seed
 from market_sim.demand.arrivals.clocks import IndependentClock
 from market_sim.demand.setting import Setting
-from market_sim.engines.agents import Shop, blame
+from market_sim.engines.agents import Shop
+from market_sim.engines.prepared import Prepared
 from market_sim.engines.simulation import open_shop
 from market_sim.errors import InputError, RunError, install_line, quoted, under
-from market_sim.market import MarketInfo
+from market_sim.market import MarketInfo, State
 from market_sim.scenario.choosing import chosen_cell
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario
 from market_sim.strategies.catalogue import STRATEGIES
-from market_sim.strategies.protocol import Plan, Pricer
+from market_sim.strategies.protocol import Pricer
 
 try:
     import gymnasium
@@ -34,15 +34,18 @@ _ROUNDING = 1e-6
 """An action may miss its range by this share of max_price, as a rescaled float32 does."""
 
 
-@attrs.frozen(kw_only=True, eq=False)
-class _Agent(Plan):
+class _Agent(Pricer):
     """Stands where a strategy would: it posts the agent's price, and keeps the answers."""
 
-    prices: list[float] = attrs.field(factory=list)
-    answers: list[tuple[float, bool]] = attrs.field(factory=list)
+    def __init__(self) -> None:
+        self.prices: list[float] = []
+        self.answers: list[tuple[float, bool]] = []
 
-    def start(self, key: float) -> Pricer:
-        return Pricer(lambda *_: self.prices.pop(), lambda *answer: self.answers.append(answer))
+    def price(self, state: State) -> float:
+        return self.prices.pop()
+
+    def observe(self, price: float, sold: bool) -> None:
+        self.answers.append((price, sold))
 
 
 class MarketEnv(gymnasium.Env[Floats, Any]):
@@ -89,7 +92,7 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         self._agent, self._last_answer = _Agent(), (0.0, False)
         seed, replication = self._seed, self._replication
         buyers = self._setting.buyers(seed, range(replication, replication + 1))
-        self._shop = open_shop(self._setting, "agent", self._agent, seed, replication, buyers)
+        self._shop = open_shop(self._setting, self._agent, seed, replication, buyers)
         return self._advance(self._shop)
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
@@ -111,14 +114,10 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         """
         self._open()
         with under("strategy"):
-            built = STRATEGIES.build(strategy)
-            plan = built._plan_for(self._setting)
+            prepared = Prepared(STRATEGIES.build(strategy), self._setting, "simpy")
         # A shop that no buyer visits, for its seller: the features adapt a strategy as in a run.
         episode = self._agent
-        seller = open_shop(
-            self._setting, built.label, plan, self._seed, self._replication, ()
-        ).seller
-        pricer = seller.pricer
+        seller = open_shop(self._setting, prepared, self._seed, self._replication, ()).seller
 
         def act(observation: Floats, info: Mapping[str, Any]) -> Any:
             if episode is not self._agent:
@@ -126,14 +125,11 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
             if not self._visit:
                 return self._action(math.inf)
             time, inventory, buyers_left = observation[:3].tolist()
-            try:
-                for answer in info["answers"]:
-                    pricer.observe(*answer)
-                if pricer.reveal:
-                    pricer.reveal(self._visit[2] or 0)
-                return self._action(pricer.price(time, inventory, buyers_left))
-            except Exception as error:
-                raise blame(built.label, self._open().seller.buyer, error) from error
+            seller.buyer = self._open().seller.buyer
+            for answer in info["answers"]:
+                seller.hear(seller.buyer, *answer)
+            state = State(time, int(inventory), buyers_left)
+            return self._action(seller.decide(state, self._visit[2]))
 
         return act
 
@@ -148,8 +144,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         self._visit: tuple[float, float, int | None] | None = None
         while env.peek() < math.inf and (stock_returns or shop.inventory.level):
             env.step()
-            if shop.seller.door.triggered and not self._agent.prices:
-                self._visit = shop.seller.door.value
+            if shop.seller.request.triggered and not self._agent.prices:
+                self._visit = shop.seller.request.value
                 break
         answers = [(price, bool(sold)) for price, sold in self._agent.answers]
         self._agent.answers.clear()

@@ -12,19 +12,19 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from ablation import Ablated
 from random_markets import random_markets, replications_for
 
 import market_sim as ms
-from market_sim.strategies.paced.layout import POOLING, RESOLVING, SMOOTHING, SPREADING
 
 ABLATIONS = {
-    "each price alone, pace k/n": SMOOTHING | POOLING | RESOLVING,
-    "each price alone, re-solved": SMOOTHING | POOLING,
-    "monotone pooling, pace k/n": SMOOTHING | RESOLVING,
-    "monotone pooling, re-solved": SMOOTHING,
-    "pooling and smooth fit, pace k/n": RESOLVING,
-    "pooling and smooth fit, re-solved on the fluid plan": SPREADING,
-    "pooling and smooth fit, re-solved (auto)": 0,
+    "each price alone, pace k/n": {"smooths": False, "pools": False, "resolves": False},
+    "each price alone, re-solved": {"smooths": False, "pools": False},
+    "monotone pooling, pace k/n": {"smooths": False, "resolves": False},
+    "monotone pooling, re-solved": {"smooths": False},
+    "pooling and smooth fit, pace k/n": {"resolves": False},
+    "pooling and smooth fit, re-solved on the fluid plan": {"spreads": False},
+    "pooling and smooth fit, re-solved (auto)": {},
 }
 GROWTH = {
     "uniform": {"kind": "uniform"},
@@ -151,10 +151,7 @@ def growth(options):
 
 
 def ablation(options):
-    strategies = [
-        type("Ablated", (ms.strategies.PacedUCB,), {"_ablated": parts})(name=name)
-        for name, parts in ABLATIONS.items()
-    ]
+    strategies = [{"kind": Ablated, "name": name, **parts} for name, parts in ABLATIONS.items()]
     rows = play("league.toml", options, strategies)
     table = [[name, *summary(shares(found))] for name, found in rows.items()]
     show("auto with parts switched off, on the league", ["variant", "mean", "worst cell"], table)

@@ -8,7 +8,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import market_sim as ms
-from market_sim.engines.play import LogFiles, Player, play
+from market_sim.engines.play import LogFiles, play
+from market_sim.engines.prepared import Prepared
 
 ROOT = Path(__file__).parent.parent
 
@@ -32,10 +33,10 @@ def buyers_of(setting, seed=1, replication=0):
 def played(scenario, engine="auto"):
     """The first strategy's first replication: its log's bytes, and its outcome."""
     cell = scenario._cells[0]
-    player = Player.of(cell.strategies[0], cell.setting, engine)
+    strategy = Prepared(cell.strategies[0], cell.setting, engine)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "log.jsonl")
-        (outcome,) = play(cell.setting, [player], scenario.seed, range(1), LogFiles([path]))
+        (outcome,) = play(cell.setting, [strategy], scenario.seed, range(1), LogFiles([path]))
         return path.read_bytes(), outcome
 
 

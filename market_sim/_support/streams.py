@@ -10,7 +10,7 @@ import enum
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.jit import compiled, kernel
+from market_sim._support.jit import compiled
 
 
 class Purpose(enum.IntEnum):
@@ -54,14 +54,12 @@ def generator(key: float) -> np.random.Generator:
     return np.random.default_rng(int(key))
 
 
-@kernel
 def uniform(key: float, index: float) -> float:
     """Draw `index` of the stream `key`: uniform, and strictly between 0 and 1."""
     bits = _mix(np.uint64(np.int64(key)), np.uint64(np.int64(index)))
     return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
-@kernel
 def _mix(state: np.uint64, step: np.uint64) -> np.uint64:
     z = state + (step + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.jit import compiled, kernel
+from market_sim._support.jit import compiled
 from market_sim.benchmarks.hull import Hull
 from market_sim.benchmarks.season import Season
 from market_sim.market import group_chances, mean_group_size
@@ -84,7 +84,6 @@ def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
     return float(worth[-1])
 
 
-@kernel
 def _gain(edges: Floats, groups: Floats | None, worth: Floats, corners: Ints, x: int) -> float:
     """What one more buyer adds at stock x. The best corner moves little, so walk from the last.
 

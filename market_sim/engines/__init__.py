@@ -1,1 +1,1 @@
-"""Two engines that run the same market: SimPy processes, and a compiled loop."""
+"""Two engines that run the same market: SimPy processes, and a fast loop."""

@@ -1,20 +1,20 @@
 """The paper's market as SimPy processes: arrivals, a buyer each, a seller, and an inventory.
 
-Market features (see `features/`) change nothing here: they replace the hooks of `Shop`.
+A market feature (see `features/`) changes nothing here: it overrides some hooks of `Feature`.
 """
 
+import collections
 import math
 from collections.abc import Callable, Generator, Iterable
 from typing import Any
 
 import simpy
 
-from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block, Buyer
 from market_sim.engines.ledger import Ledger
-from market_sim.engines.outcome import failure
-from market_sim.engines.primitives import Alarm, Door
-from market_sim.errors import StrategyError
+from market_sim.engines.prepared import failure
+from market_sim.engines.primitives import Alarm, PriceRequest
+from market_sim.market import State
 from market_sim.strategies.protocol import Pricer
 
 Process = Generator[simpy.Event, Any, None]
@@ -44,47 +44,55 @@ def buyer(shop: "Shop", me: Buyer) -> Process:
     elif price < math.inf:
         shop.ledger.offer(time, number, price, False)
         seller.hear(number, price, False)
-    if shop.linger:
-        yield from shop.linger(me, price)
+    for hook in shop.hooks["after_offer"]:
+        yield from hook(me, price)
 
 
 class Seller:
     """Wraps the strategy. It learns the time, the stock and each yes or no, but never a value."""
 
-    def __init__(
-        self, inventory: simpy.Container, env: simpy.Environment, name: str, pricer: Pricer
-    ):
-        self.inventory, self.name, self.pricer = inventory, name, pricer
+    def __init__(self, shop: "Shop", name: str, pricer: Pricer) -> None:
+        self.shop, self.name, self.pricer = shop, name, pricer
         self.price = math.inf
         """The price posted last."""
         self.buyer = 0
         """Whom it was for."""
-        self.door = Door(env)
-        env.process(self._serve(env))
+        self.request = PriceRequest(shop.env)
+        shop.env.process(self._serve(shop.env))
 
     def ask(self, buyer: int, time: float, buyers_left: float, regime: int | None) -> simpy.Event:
         """Wake the seller. Once the event has happened, `price` is this buyer's."""
         self.buyer, self.price = buyer, math.inf  # no offer, should the strategy fail
-        return self.door.knock((time, buyers_left, regime))
+        return self.request.send((time, buyers_left, regime))
 
     def _serve(self, env: simpy.Environment) -> Process:
-        pricer, inventory = self.pricer, self.inventory
+        inventory = self.shop.inventory
         while True:
-            time, buyers_left, regime = yield self.door
-            self.door = Door(env)
-            if pricer.reveal:
-                pricer.reveal(regime or 0)
-            try:
-                self.price = pricer.price(time, inventory.level, buyers_left)
-            except (Exception, SystemExit) as error:
-                raise blame(self.name, self.buyer, error) from error
+            time, buyers_left, regime = yield self.request
+            self.request = PriceRequest(env)
+            self.price = self.decide(State(time, inventory.level, buyers_left), regime)  # type: ignore[arg-type]
+
+    def decide(self, state: State, regime: int | None) -> float:
+        """The strategy's price, as the features let it be posted."""
+        hooks, time = self.shop.hooks, state.time
+        for hook in hooks["adjust_state"]:
+            state = hook(state)
+        try:
+            if self.pricer.sees_regime:
+                self.pricer.reveal(regime or 0)
+            price = self.pricer.price(state)
+        except (Exception, SystemExit) as error:
+            raise failure(self.name, self.buyer, error) from error
+        for hook in hooks["adjust_price"]:
+            price = hook(time, price)
+        return price
 
     def hear(self, buyer: int, price: float, sold: bool) -> None:
         """Tell the strategy how an offer ended."""
         try:
             self.pricer.observe(price, sold)
         except (Exception, SystemExit) as error:
-            raise blame(self.name, buyer, error) from error
+            raise failure(self.name, buyer, error) from error
 
 
 class Shop:
@@ -92,16 +100,15 @@ class Shop:
 
     def __init__(self, ledger: Ledger, name: str, pricer: Pricer) -> None:
         self.ledger, self.env, self.inventory = ledger, ledger.env, ledger.inventory
-        self.seller = Seller(self.inventory, self.env, name, pricer)
-        self.checkout: Callable[[int, float], object] = self.sell_at_once
-        """(buyer, price): what follows a yes."""
-        self.after_sale: Callable[[int, float], object] | None = None
-        """(buyer, price): what follows a payment."""
-        self.linger: Callable[[Buyer, float], Process] | None = None
-        """(buyer, the price seen): what a buyer does after answering."""
+        self.hooks: dict[str, list[Callable[..., Any]]] = collections.defaultdict(list)
+        """By name, the hooks that features have overridden, in the order they were added."""
+        self.seller = Seller(self, name, pricer)
 
-    def sell_at_once(self, buyer: int, price: float) -> None:
-        """Hand over an item and take the money. Offers are made only while there is stock."""
+    def checkout(self, buyer: int, price: float) -> None:
+        """What follows a yes: an immediate sale, unless a feature takes over."""
+        for hook in self.hooks["on_accept"]:
+            if hook(buyer, price):
+                return
         left = self.inventory.take()
         self.pay(buyer, price)
         if not left:
@@ -110,12 +117,35 @@ class Shop:
     def pay(self, buyer: int, price: float) -> None:
         """Complete the sale of an item that has left the inventory."""
         self.ledger.sale(buyer, price)
-        if self.after_sale:
-            self.after_sale(buyer, price)
+        for hook in self.hooks["on_sale"]:
+            hook(buyer, price)
         self.seller.hear(buyer, price, True)
 
 
-def blame(strategy: str, buyer: int | None, error: BaseException) -> StrategyError:
-    """The error that stops the run when a strategy raises `error`."""
-    own = isinstance(error, StrategyError)
-    return failure(strategy, buyer, error if own else describe_failure(error))
+class Feature:
+    """A market feature. Making one adds it to the shop, which calls the hooks that it overrides."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        for name in ("adjust_state", "adjust_price", "on_accept", "on_sale", "after_offer"):
+            if getattr(type(self), name) is not getattr(Feature, name):
+                shop.hooks[name].append(getattr(self, name))
+
+    def adjust_state(self, state: State) -> State:
+        """What the strategy is shown when it is asked for a price."""
+        return state
+
+    def adjust_price(self, time: float, price: float) -> float:
+        """What is posted when the strategy wants `price`."""
+        return price
+
+    def on_accept(self, buyer: int, price: float) -> bool:
+        """A buyer has said yes. Return True to take over the checkout."""
+        return False
+
+    def on_sale(self, buyer: int, price: float) -> None:
+        """A buyer has paid."""
+
+    def after_offer(self, buyer: Buyer, price: float) -> Process:
+        """What a buyer does next, as part of that buyer's process. `price` may be math.inf."""
+        yield from ()

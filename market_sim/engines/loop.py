@@ -1,78 +1,109 @@
-"""The plain market as one compiled loop, with a strategy's kernels inlined."""
+"""The fast loop: the market where each buyer decides on arrival.
 
-import functools
+`sell` is compiled together with a strategy, or runs in Python with one that is not compiled.
+"""
+
 import math
-from collections.abc import Callable
-
-import numpy as np
+import numbers
+from typing import Any, NamedTuple
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.jit import compiled, kernel
-from market_sim.engines.outcome import ASKED, OFFERS, PRICE_BINS, REVENUE, STOCK
-from market_sim.strategies.protocol import KEY, REGIME, ObserveKernel, PriceKernel
+from market_sim._support.jit import compile_as
+from market_sim.errors import StrategyError, quoted
+from market_sim.market import MarketInfo, State
+from market_sim.strategies.grids import first_at_least
 
 
-@functools.cache
-def loop_for(price: PriceKernel, observe: ObserveKernel, sees_regime: bool) -> Callable[..., int]:
-    """The loop for one strategy. It plays a block of buyers in each replication.
+def sell(
+    pricer: Any,
+    stock: int,
+    buyers: tuple[Any, Any, Any],
+    regimes: Ints | None,
+    ceiling: float,
+    listed: Any,
+    posted: Any,
+    sales: Any,
+) -> int:
+    """Meet buyers until the stock has gone, and return how many were met.
 
-    With `keys`, each replication begins afresh from the opening state; without, the only one
-    carries on. It returns -1, or the place of a buyer who got an impossible price.
+    It writes down each one's price, and then whether it sold. It stops early at a price that is
+    not allowed. `regimes` is given only to an oracle, and `listed` only where it must be checked.
     """
-
-    def loop(
-        opening: tuple[Floats, Floats],
-        state: tuple[Floats, Floats],
-        keys: Floats,
-        buyers: tuple[Floats, Floats, Ints, Floats],
-        ends: Ints,
-        max_price: float,
-        results: tuple[Floats, Ints, Floats],
-    ) -> int:
-        slots, table = state
-        times, buyers_left, regimes, all_values = buyers
-        all_totals, offers_by_price, posted = results
-        to_bin = PRICE_BINS / max_price
-        for row in range(len(all_values)):
-            if len(keys):
-                restart(opening, state, keys[row])
-            values, totals = all_values[row], all_totals[row]
-            revenue, stock = totals[-1, REVENUE], totals[-1, STOCK]
-            offers, asked = totals[-1, OFFERS], totals[-1, ASKED]
-            buyer = np.uint64(0)
-            for checkpoint in range(len(ends)):
-                end = np.uint64(ends[checkpoint])
-                while buyer < end and stock > 0:
-                    if sees_regime:
-                        slots[REGIME] = regimes[buyer]
-                    posted[buyer] = offer = price(
-                        slots, table, times[buyer], stock, buyers_left[buyer]
-                    )
-                    if 0 <= offer <= max_price:
-                        sold = values[buyer] >= offer
-                        observe(slots, table, offer, sold)
-                        revenue += offer * sold
-                        stock -= sold
-                        offers += 1
-                        asked += offer
-                        offers_by_price[np.uint64(np.int64(offer * to_bin + 0.5))] += 1
-                    elif offer != math.inf:
-                        return int(np.int64(buyer))
-                    buyer += np.uint64(1)
-                if end:
-                    totals[checkpoint, REVENUE], totals[checkpoint, STOCK] = revenue, stock
-                    totals[checkpoint, OFFERS], totals[checkpoint, ASKED] = offers, asked
-        return -1
-
-    return compiled(loop)
+    buyer = 0
+    for time, buyers_left, value in zip(*buyers):  # noqa: B905
+        if not stock:
+            break
+        if regimes is not None:
+            pricer.reveal(regimes[buyer])
+        posted[buyer] = price = as_price(pricer.price(State(time, stock, buyers_left)))
+        sold = value >= price
+        if 0 <= price <= ceiling and (listed is None or is_listed(price, listed)):
+            pricer.observe(price, sold)
+        elif price != math.inf:
+            break
+        sales[buyer] = sold
+        stock -= sold
+        buyer += 1
+    return buyer
 
 
-@kernel
-def restart(opening: tuple[Floats, Floats], state: tuple[Floats, Floats], key: float) -> None:
-    """Copy the opening state. An empty opening table means that the table never changes."""
-    for slot in range(len(opening[0])):
-        state[0][slot] = opening[0][slot]
-    state[0][KEY] = key
-    for row in range(opening[1].shape[0]):
-        for column in range(opening[1].shape[1]):
-            state[1][row, column] = opening[1][row, column]
+def sell_seasons(
+    pricer: Any,
+    restart: tuple[Ints, Ints, int, Ints],
+    stock: int,
+    buyers: tuple[Floats, Floats, Floats],
+    regimes: Ints | None,
+    ceiling: float,
+    listed: Floats | None,
+    results: tuple[Floats, Any, Ints],
+) -> None:
+    """`sell` for each row of values. Where `restart` has a key for each row, the pricer's memory
+    is first set back to its opening state, with that key for its random stream."""
+    memory, opening, key_word, keys = restart
+    times, buyers_left, values = buyers
+    posted, sales, met = results
+    for row in range(len(values)):
+        if len(keys):
+            for word in range(len(opening)):
+                memory[word] = opening[word]
+            if key_word >= 0:
+                memory[key_word] = keys[row]
+        season = times, buyers_left, values[row]
+        met[row] = sell(pricer, stock, season, regimes, ceiling, listed, posted[row], sales[row])
+
+
+def as_price(answer: object) -> float:
+    """What a strategy returned, as a float."""
+    if type(answer) is float:
+        return answer
+    if not isinstance(answer, bool) and isinstance(answer, float | numbers.Real):
+        return float(answer)
+    raise StrategyError(f"it returned {quoted(answer)}, which is not a number")
+
+
+def is_listed(price: float, listed: frozenset[float]) -> bool:
+    """Whether the market's list has this price. Compiled code gets the list as an array."""
+    return price in listed
+
+
+def not_allowed(market: MarketInfo, price: float) -> StrategyError:
+    """The error for a price that may not be posted."""
+    allowed = "one of market.prices"
+    if not market.prices:
+        allowed = f"from 0 to max_price ({market.max_price:g})"
+    return StrategyError(f"it returned {price!r}; a price is {allowed}, or math.inf for no offer")
+
+
+class _State(NamedTuple):
+    time: float
+    inventory: int
+    buyers_left: float
+
+
+def _is_in_array(price: float, listed: Floats) -> bool:
+    return bool(listed[first_at_least(listed, price)] == price)
+
+
+compile_as(State, _State)
+compile_as(as_price, float)
+compile_as(is_listed, _is_in_array)

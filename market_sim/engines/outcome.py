@@ -4,7 +4,6 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim.errors import StrategyError
 from market_sim.market import MarketInfo
 
 REVENUE, STOCK, OFFERS, ASKED = range(4)
@@ -35,9 +34,3 @@ class Outcome:
         """The replications of all `parts`, in order."""
         totals = np.concatenate([part.totals for part in parts])
         return cls(totals, np.sum([part.offers_by_price for part in parts], axis=0))
-
-
-def failure(strategy: str, buyer: int | None, cause: object) -> StrategyError:
-    """The error that stops a run. Without a buyer, the strategy failed as it was made."""
-    when = "to start" if buyer is None else f"at buyer {buyer}"
-    return StrategyError(f"strategy {strategy!r} failed {when}: {cause}")

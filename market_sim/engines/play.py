@@ -7,50 +7,18 @@ from typing import Any
 
 import attrs
 
-from market_sim._support.kinds import plain
 from market_sim._support.streams import Purpose, stream_keys
 from market_sim.demand.setting import Block, Setting
-from market_sim.engines.compiled import CompiledRun
+from market_sim.engines.fast import FastRun
 from market_sim.engines.outcome import OFFERS, Outcome
+from market_sim.engines.prepared import Prepared
 from market_sim.engines.simulation import open_shop
-from market_sim.errors import InputError
 from market_sim.events.writer import EventLog, open_log
-from market_sim.strategies.fixed import ignore
-from market_sim.strategies.protocol import KernelPlan, Plan, Strategy
-
-ENGINES = ("auto", "simpy", "compiled")
-
-
-@attrs.frozen(eq=False)
-class Player:
-    """A strategy, fitted to a setting and given an engine."""
-
-    label: str
-    plan: Plan
-    engine: str
-    record: Mapping[str, Any]
-    """The strategy with its resolved parameters, as plain data."""
-
-    @classmethod
-    def of(cls, strategy: Strategy, setting: Setting, engine: str = "auto") -> "Player":
-        """Raises InputError if the strategy does not suit the setting, or the engine either."""
-        plan = strategy._plan_for(setting)
-        obstacles = [f"market.{feature}" for feature in setting.market.features]
-        if not isinstance(plan, KernelPlan):
-            obstacles.append(f"a strategy written in Python ({strategy.label})")
-        if obstacles and engine == "compiled":
-            problem = f"the compiled engine cannot run {' or '.join(obstacles)}"
-            raise InputError(f"{problem}; choose the engine auto or simpy")
-        if setting.market.limits and isinstance(plan, KernelPlan) and plan.observe is not ignore:
-            blind = "it learns by changing the price, and does not plan for market.limits"
-            plan = attrs.evolve(plan, warnings=(*plan.warnings, blind))
-        engine = "simpy" if obstacles or engine == "simpy" else "compiled"
-        return cls(strategy.label, plan, engine, plain(strategy._resolved(plan)))
 
 
 @attrs.frozen
 class LogFiles:
-    """Where each player's log goes, and what its first line says besides the run itself."""
+    """Where each strategy's log goes, and what its first line says besides the run itself."""
 
     paths: Sequence[Path]
     header: Mapping[str, Any] = attrs.field(factory=dict)
@@ -58,16 +26,17 @@ class LogFiles:
 
 def play(
     setting: Setting,
-    players: Sequence[Player],
+    strategies: Sequence[Prepared],
     seed: int,
     replications: range,
     logs: LogFiles | None = None,
     on_block: Callable[[Block], None] = lambda block: None,
 ) -> list[Outcome]:
-    """Each player's outcome in at most `setting.batch_size` replications; with `logs`, in one.
+    """Each strategy's outcome in at most `setting.batch_size` replications. With `logs`, or with a
+    user's class, there must be only one.
 
-    `on_block` is called as each block of buyers is drawn: once for all compiled players together,
-    and once for each other player and replication.
+    `on_block` is called as each block of buyers is drawn: once for the fast loop, and once for each
+    strategy and replication on SimPy.
     """
 
     def blocks(rows: range) -> Iterator[Block]:
@@ -76,36 +45,40 @@ def play(
             yield block
 
     with ExitStack() as stack:
-        opened: list[EventLog | None] = [None] * len(players)
+        opened: list[EventLog | None] = [None] * len(strategies)
         for place, path in enumerate(logs.paths if logs else ()):
             opened[place] = log = stack.enter_context(open_log(path))
-            run = {"strategy": players[place].record, "seed": seed, "replication": replications[0]}
+            run = {
+                "strategy": strategies[place].record,
+                "seed": seed,
+                "replication": replications[0],
+            }
             log.run_started({**setting.record(), **run, **(logs.header if logs else {})})
-        outcomes = _play_compiled(setting, players, opened, seed, replications, blocks)
-        for place, player in enumerate(players):
+        outcomes = _play_fast(setting, strategies, opened, seed, replications, blocks)
+        for place, strategy in enumerate(strategies):
             if place not in outcomes:
                 runs = [
-                    _play_simpy(setting, player, opened[place], seed, r, blocks(range(r, r + 1)))
+                    _play_simpy(setting, strategy, opened[place], seed, r, blocks(range(r, r + 1)))
                     for r in replications
                 ]
                 outcomes[place] = Outcome.joined(runs)
-    return [outcomes[place] for place in range(len(players))]
+    return [outcomes[place] for place in range(len(strategies))]
 
 
-def _play_compiled(
+def _play_fast(
     setting: Setting,
-    players: Sequence[Player],
+    strategies: Sequence[Prepared],
     logs: Sequence[EventLog | None],
     seed: int,
     replications: range,
     blocks: Callable[[range], Iterator[Block]],
 ) -> dict[int, Outcome]:
-    """The compiled players' outcomes, by place. Their buyers are drawn only once."""
+    """The outcomes of those on the fast loop, by place. Their buyers are drawn only once."""
     keys = stream_keys(seed, replications, Purpose.STRATEGY)
     runs = {
-        place: CompiledRun(setting, player.label, player.plan, keys, logs[place])
-        for place, player in enumerate(players)
-        if player.engine == "compiled" and isinstance(player.plan, KernelPlan)
+        place: FastRun(setting, strategy, keys, logs[place])
+        for place, strategy in enumerate(strategies)
+        if strategy.engine != "simpy"
     }
     for block in blocks(replications) if runs else ():
         for run in runs.values():
@@ -119,13 +92,13 @@ def _play_compiled(
 
 def _play_simpy(
     setting: Setting,
-    player: Player,
+    strategy: Prepared,
     log: EventLog | None,
     seed: int,
     replication: int,
     blocks: Iterator[Block],
 ) -> Outcome:
-    shop = open_shop(setting, player.label, player.plan, seed, replication, blocks, log)
+    shop = open_shop(setting, strategy, seed, replication, blocks, log)
     shop.env.run()
     outcome = shop.ledger.close()
     _finish(log, setting, outcome, max(setting.info.horizon, shop.env.now))

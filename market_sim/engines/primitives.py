@@ -17,13 +17,13 @@ class Alarm(simpy.Event):
         heappush(env._queue, (time, priority, next(env._eid), self))
 
 
-class Door(simpy.Event):
-    """The seller waits for this before the buyer who knocks does, so the seller wakes first."""
+class PriceRequest(simpy.Event):
+    """The seller waits for this before the buyer who sends it does, so the seller wakes first."""
 
-    def knock(self, visit: object) -> simpy.Event:
-        """A knock is urgent, so the buyer is served before the next one of that instant arrives."""
+    def send(self, question: object) -> simpy.Event:
+        """It is urgent, so the buyer is served before the next one of that instant arrives."""
         env = self.env
-        self._ok, self._value = True, visit
+        self._ok, self._value = True, question
         heappush(env._queue, (env._now, URGENT, next(env._eid), self))
         return self
 

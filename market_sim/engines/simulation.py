@@ -1,49 +1,51 @@
 """The SimPy engine: set up one run's processes and features."""
 
+import functools
 from collections.abc import Iterable
 
 import simpy
 
 from market_sim._support.streams import Purpose, stream_key
 from market_sim.demand.setting import Block, Setting
-from market_sim.engines.agents import Shop, arrivals, blame
-from market_sim.engines.features import cancellations, holds, limits, patience, restocks
+from market_sim.engines.agents import Shop, arrivals
+from market_sim.engines.features.cancellations import CancellationsFeature
+from market_sim.engines.features.holds import HoldsFeature
+from market_sim.engines.features.limits import LimitsFeature
+from market_sim.engines.features.patience import PatienceFeature
+from market_sim.engines.features.restocks import RestocksFeature
 from market_sim.engines.ledger import Ledger
+from market_sim.engines.prepared import Prepared
 from market_sim.engines.primitives import Inventory
 from market_sim.events.writer import EventLog
-from market_sim.strategies.protocol import KernelPlan, Plan
+from market_sim.strategies.protocol import Pricer
 
 
 def open_shop(
     setting: Setting,
-    label: str,
-    plan: Plan,
+    strategy: Prepared | Pricer,
     seed: int,
     replication: int,
     blocks: Iterable[Block],
     log: EventLog | None = None,
 ) -> Shop:
     """A market at time 0. `shop.env.run()` plays the season; `shop.ledger.close()` sums it up."""
-    market, env = setting.market, simpy.Environment(0.0)
-    try:
-        pricer = plan.start(stream_key(seed, replication, Purpose.STRATEGY))
-    except (Exception, SystemExit) as error:
-        raise blame(label, None, error) from error
-    inventory = Inventory(env, init=market.inventory)
-    shop = Shop(Ledger(env, inventory, setting, log), label, pricer)
+    market, env, horizon = setting.market, simpy.Environment(0.0), setting.info.horizon
+    key = functools.partial(stream_key, seed, replication)
+    ledger = Ledger(env, Inventory(env, init=market.inventory), setting, log)
+    if isinstance(strategy, Prepared):
+        shop = Shop(ledger, strategy.label, strategy.start(key(Purpose.STRATEGY)))
+    else:
+        shop = Shop(ledger, "agent", strategy)
     if market.restocks:
-        restocks.install(shop, market.restocks)
-        if isinstance(plan, KernelPlan):
-            restocks.plan_ahead(shop, market.restocks, setting)
+        built_in = isinstance(strategy, Prepared) and not strategy.users
+        RestocksFeature(shop, market.restocks, horizon, shows_deliveries=built_in)
     if market.limits:
-        limits.install(shop, market.limits)
+        LimitsFeature(shop, market.limits)
     if market.holds:
-        holds.install(shop, market.holds, stream_key(seed, replication, Purpose.HOLDS))
+        HoldsFeature(shop, market.holds, key(Purpose.HOLDS))
     if market.cancellations:
-        key = stream_key(seed, replication, Purpose.CANCELLATIONS)
-        cancellations.install(shop, market.cancellations, key)
+        CancellationsFeature(shop, market.cancellations, key(Purpose.CANCELLATIONS))
     if market.patience:
-        key = stream_key(seed, replication, Purpose.PATIENCE)
-        patience.install(shop, market.patience, key, setting.info.horizon)
+        PatienceFeature(shop, market.patience, key(Purpose.PATIENCE), horizon)
     env.process(arrivals(shop, blocks))
     return shop

@@ -14,15 +14,16 @@ from market_sim.benchmarks.hindsight import Hindsight
 from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price_curve
 from market_sim.demand.setting import Block, Setting, checkpoints
 from market_sim.demand.summary import demand_summary
-from market_sim.engines.compiled import CompiledRun
+from market_sim.engines.fast import FastRun, compile_now
 from market_sim.engines.outcome import REVENUE, Outcome
-from market_sim.engines.play import LogFiles, Player, play
+from market_sim.engines.play import LogFiles, play
+from market_sim.engines.prepared import Prepared
 from market_sim.errors import InputError, RunError, StrategyError, under, warn
 from market_sim.results.curves import Curves
 from market_sim.results.rows import Details, Result
 from market_sim.results.statistics import estimate
 from market_sim.scenario.scenario import Cell
-from market_sim.strategies.fixed import fixed_plan
+from market_sim.strategies.fixed import Fixed
 
 OPTIONAL_HINDSIGHT = 10**6
 """Where regret does not need `hindsight`, it is computed for up to this many buyers in a cell."""
@@ -160,11 +161,12 @@ class CellRunner:
     def __init__(self, cell: Cell, seed: int, replications: int, engine: str) -> None:
         self.cell, self.setting, self.seed = cell, cell.setting, seed
         self._replications = replications
-        self.players = []
+        self.strategies = []
         for place, strategy in enumerate(cell.strategies):
             try:
                 with under(f"strategies.{place}"):
-                    self.players.append(Player.of(strategy, self.setting, engine))
+                    self.strategies.append(Prepared(strategy, self.setting, engine))
+                    compile_now(self.setting, self.strategies[-1])
             except InputError as error:
                 raise InputError(error.problem + cell.where, error.key) from None
 
@@ -180,17 +182,23 @@ class CellRunner:
 
     def say_warnings(self) -> None:
         """Tell the user of the plans' warnings. Workers, who make runners too, do not."""
-        for player in self.players:
-            for warning in player.plan.warnings:
-                warn(f"{player.label}: {warning}{self.cell.where}")
+        for strategy in self.strategies:
+            for warning in strategy.warnings:
+                warn(f"{strategy.label}: {warning}{self.cell.where}")
 
     def record(self) -> CellRecord:
         """The cell with its defaults filled in."""
         strategies = [
             {"label": p.label, "parameters": p.record, "oracle": s.oracle, "engine": p.engine}
-            for s, p in zip(self.cell.strategies, self.players, strict=True)
+            for s, p in zip(self.cell.strategies, self.strategies, strict=True)
         ]
         return CellRecord(self.seed, self.cell.swept, self.setting.record(), strategies)
+
+    @property
+    def batch_size(self) -> int:
+        """How many replications can be played at once."""
+        singly = any(s.users or s.engine == "simpy" for s in self.strategies)
+        return 1 if singly else self.setting.batch_size
 
     def play(
         self,
@@ -201,10 +209,9 @@ class CellRunner:
         """Play some replications. `log_paths` gives a path per strategy for those to be logged,
         which must be the first ones. `on_block` is as in `play`."""
         collector = Collector(replications)
-        simpy = any(player.engine == "simpy" for player in self.players)
         while missing := collector.missing:
             paths = log_paths(missing.start)
-            batch = missing[: 1 if paths or simpy else self.setting.batch_size]
+            batch = missing[: 1 if paths else self.batch_size]
             try:
                 collector.add(batch.start, self._play_batch(batch, paths, on_block))
             except (StrategyError, RunError) as error:
@@ -216,7 +223,7 @@ class CellRunner:
     ) -> Samples:
         setting, header = self.setting, {"benchmarks": self.benchmarks.to_dict()}
         logs = LogFiles(paths, header) if paths else None
-        outcomes = play(setting, self.players, self.seed, batch, logs, on_block)
+        outcomes = play(setting, self.strategies, self.seed, batch, logs, on_block)
         curves, hindsights = self.cell_benchmarks.curve, None
         cheap = setting.info.buyers * self._replications <= OPTIONAL_HINDSIGHT
         if (curves is None or cheap) and Hindsight.within_budget(setting.info):
@@ -241,7 +248,7 @@ def located(replications: range, cell: Cell) -> str:
 
 def _revenue_curve(setting: Setting, seed: int, replication: int, price: float) -> Floats:
     """What one price earns by each checkpoint in one replication, were there no market features."""
-    run = CompiledRun(setting, "hindsight", fixed_plan(price), np.zeros(1), None)
+    run = FastRun(setting, Prepared(Fixed(price), setting), np.zeros(1))
     for block in setting.buyers(seed, range(replication, replication + 1)):
         run.play(block)
     return run.outcome.totals[0, :, REVENUE]

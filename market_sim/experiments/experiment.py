@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from market_sim._support.params import one_of
-from market_sim.engines.play import ENGINES
+from market_sim.engines.prepared import ENGINES
 from market_sim.errors import InputError, under
 from market_sim.experiments.cell_runner import CellRecord, CellRunner
 from market_sim.experiments.logs import log_names

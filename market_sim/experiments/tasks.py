@@ -10,11 +10,11 @@ from market_sim.experiments.cell_runner import CellRunner
 TASK_SECONDS = 0.25
 """The size aimed at: long enough to hide a task's overhead, short enough to lose in a crash."""
 MAX_TASKS, MAX_TASKS_PER_CELL = 100_000, 1000
-MIN_SIMPY_TASKS = 64
-"""A user's code may be far slower than estimated, so even a small SimPy job has this many."""
+MIN_SLOW_TASKS = 64
+"""A user's code may be far slower than estimated, so even a small job in Python has this many."""
 
 # Rough costs in seconds. They steer the cut and the progress bar, and no result's value.
-_PER_BUYER = {"compiled": 2.5e-8, "simpy": 8e-6}
+_PER_BUYER = {"compiled": 2.5e-8, "python": 1e-6, "simpy": 8e-6}
 _PER_LOGGED_BUYER = 3e-6
 _PER_BATCH = 2e-4
 _PER_CELL = 0.02
@@ -37,14 +37,17 @@ class Task:
 
 def cut(runner: CellRunner, cell: int, cells: int, replications: int, logs: int) -> Iterator[Task]:
     """The tasks of cell number `cell` of `cells`. The first `logs` replications are logged."""
-    buyers, engines = runner.setting.info.buyers, [player.engine for player in runner.players]
-    simpy = "simpy" in engines
+    buyers, engines = (
+        runner.setting.info.buyers,
+        [strategy.engine for strategy in runner.strategies],
+    )
+    slow = set(engines) != {"compiled"}
     playing = buyers * sum(_PER_BUYER[engine] for engine in engines)
     most = min(MAX_TASKS_PER_CELL, MAX_TASKS // cells)
-    least = math.ceil(MIN_SIMPY_TASKS / cells) if simpy else 1
+    least = math.ceil(MIN_SLOW_TASKS / cells) if slow else 1
     for span, batch, logging in (
         (range(logs), 1, buyers * _PER_LOGGED_BUYER),
-        (range(logs, replications), 1 if simpy else runner.setting.batch_size, 0),
+        (range(logs, replications), runner.batch_size, 0),
     ):
         each = playing + len(engines) * (logging + _PER_BATCH / batch)
         size = max(min(TASK_SECONDS / each, replications / least), len(span) / most)

@@ -63,9 +63,9 @@ class Counterfactuals:
         runner, replication = self._runner(strategies), header.replication
         logs = LogFiles(paths, {"benchmarks": benchmarks.to_dict()}) if paths else None
         rows = range(replication, replication + 1)
-        outcomes = play(setting, runner.players, header.seed, rows, logs)
-        for player, outcome in zip(runner.players, outcomes, strict=True):
-            if player.record == header.strategy and self.log.complete:
+        outcomes = play(setting, runner.strategies, header.seed, rows, logs)
+        for strategy, outcome in zip(runner.strategies, outcomes, strict=True):
+            if strategy.record == header.strategy and self.log.complete:
                 self._compare(outcome)
         if not self.log.complete:
             benchmarks = Benchmarks(

@@ -115,7 +115,7 @@ class LoggedSetting(Setting):
             return None
         if isinstance(values, IndependentValues):
             return np.asarray(values.regimes[values.ends[:-1].searchsorted(times, side="right")])
-        if logged is None or logged.max() >= len(values.laws):  # an oracle's kernel will not check
+        if logged is None or logged.max() >= len(values.laws):  # compiled code will not check
             problem = f"every arrival must have a regime from 0 to {len(values.laws) - 1}"
             raise AuditError(f"{self._path} fails the audit: {problem}")
         return logged.astype(np.int64)

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.jit import compiled, kernel
+from market_sim._support.jit import compiled
 from market_sim.engines.outcome import ASKED, OFFERS, REVENUE, STOCK, Outcome
 
 SERIES = ("revenue", "regret", "inventory", "price")
@@ -65,7 +65,6 @@ def _accumulate(totals: Floats, benchmark_curves: Floats, moments: Floats, first
             offers, asked = now[OFFERS], now[ASKED]
 
 
-@kernel
 def _include(moments: Floats, value: float) -> None:
     """Welford's update."""
     moments[0] += 1

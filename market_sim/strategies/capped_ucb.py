@@ -1,27 +1,79 @@
-"""CappedUCB: the paper's Mechanism 1."""
+"""CappedUCB: the paper's Mechanism 1, with its grid of prices and its confidence constant."""
 
 import math
+from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
-from market_sim.market import MarketInfo
-from market_sim.strategies.protocol import KernelPlan, make_slots
-from market_sim.strategies.tournament import (
-    FIRST_FREE_ROW,
-    FIRST_FREE_SLOT,
-    column_for,
-    leading_price,
-    set_score,
-    tournament,
-)
-from market_sim.strategies.tuning import Tuned, Tuning
+from market_sim._support.params import number, one_of, param
+from market_sim.errors import InputError
+from market_sim.market import MAX_PRICES, MarketInfo, State, price_list
+from market_sim.strategies.grids import first_at_least, given_prices
+from market_sim.strategies.protocol import Pricer, Strategy
+from market_sim.strategies.tournament import Tournament
 
-_N, _K, _ALPHA, SLOTS = range(FIRST_FREE_SLOT, FIRST_FREE_SLOT + 4)
-_SHARE, _OFFERS, _SALES, _ROWS = range(FIRST_FREE_ROW, FIRST_FREE_ROW + 4)
+PRACTICAL_DELTA = 0.05
+PRACTICAL_ALPHA = 0.02
+"""Both are measured by scenarios/tune_capped_ucb.py."""
+
+
+def index(price: float, rate: float, offers: float, n: float, k: float, alpha: float) -> float:
+    """p min(k, n (s + alpha/(N+1) + sqrt(alpha s/(N+1)))), after N offers with sales rate s."""
+    doubt = alpha / (offers + 1)
+    return price * min(k, n * (rate + doubt + math.sqrt(doubt * rate)))
+
+
+class CappedUCBPricer(Pricer):
+    """Each price is an arm. The index uses its share of the ceiling, whatever the currency."""
+
+    def __init__(self, market: MarketInfo, keys: "Tuned") -> None:
+        self.n, self.k = float(market.buyers), float(market.inventory)
+        self.alpha = _alpha(market, keys)
+        self.prices, self.shares, delta, self.warnings = _grid(market, keys)
+        self.parameters = {**delta, "alpha": self.alpha}
+        self.offers, self.sales = np.zeros((2, len(self.prices)))
+        self.ranking = Tournament(self.shares * index(1.0, 1.0, 0.0, self.n, self.k, self.alpha))
+
+    def price(self, state: State) -> float:
+        return float(self.prices[self.ranking.leader])
+
+    def observe(self, price: float, sold: bool) -> None:
+        arm = self.arm_of(price)
+        self.offers[arm] += 1
+        self.sales[arm] += sold
+        self.rank(arm, self.sales[arm] / self.offers[arm])
+
+    def rank(self, arm: int, rate: float) -> None:
+        """Give an arm the index that it has at this sales rate."""
+        score = index(self.shares[arm], rate, self.offers[arm], self.n, self.k, self.alpha)
+        self.ranking.rescore(arm, score)
+
+    def arm_of(self, price: float) -> int:
+        """The arm of a price that was offered. It is the leader, unless the answer comes late."""
+        leader = self.ranking.leader
+        return leader if price == self.prices[leader] else first_at_least(self.prices, price)
+
+
+@attrs.frozen(slots=False, kw_only=True)
+class Tuned(Strategy):
+    """The keys that CappedUCB shares with its variants."""
+
+    tuning: str = param(
+        one_of("practical", "paper", "root-k"), "practical, paper or root-k", "practical"
+    )
+    gamma: float | None = param(
+        number(least=0.333, most=0.5), "from 1/3 to 1/2: delta falls as k^-gamma", None
+    )
+    delta: float | None = param(number(above=0, below=1), "the grid's step; overrides tuning", None)
+    alpha: float | None = param(number(least=0), "the confidence constant; overrides tuning", None)
+    prices: Sequence[float] | None = param(price_list, "prices to use in place of the grid", None)
+
+    def __attrs_post_init__(self) -> None:
+        if self.gamma not in (None, 0.5) and self.tuning == "root-k":
+            raise InputError("root-k means gamma = 1/2; choose tuning 'paper' with gamma", "gamma")
 
 
 @attrs.frozen(slots=False, kw_only=True)
@@ -30,43 +82,41 @@ class CappedUCB(Tuned):
 
     kind: ClassVar[str] = "capped-ucb"
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
-        return capped_plan(market, self._tune(market))
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return CappedUCBPricer(market, self)
 
 
-def capped_plan(market: MarketInfo, tuning: Tuning) -> KernelPlan:
-    """The plan for these prices and this confidence constant. It has `SLOTS` slots."""
-    n, k = market.buyers, market.inventory
-    scores = tuning.shares * index(1.0, 1.0, 0.0, n, k, tuning.alpha)
-    slots, table = tournament(tuning.prices, scores, _ROWS)
-    table[_SHARE, : len(scores)] = tuning.shares
-    return KernelPlan(
-        price=leading_price,
-        observe=_observe,
-        slots=make_slots(slots | {_N: n, _K: k, _ALPHA: tuning.alpha}),
-        table=table,
-        parameters=tuning.parameters,
-        warnings=tuning.warnings,
-    )
+def _alpha(market: MarketInfo, keys: Tuned) -> float:
+    """The paper's ln n."""
+    scale = PRACTICAL_ALPHA if keys.tuning == "practical" else 1
+    return scale * math.log(market.buyers) if keys.alpha is None else keys.alpha
 
 
-@kernel
-def index(price: float, rate: float, offers: float, n: float, k: float, alpha: float) -> float:
-    """p min(k, n (s + alpha/(N+1) + sqrt(alpha s/(N+1)))), after N offers with sales rate s."""
-    doubt = alpha / (offers + 1)
-    return price * min(k, n * (rate + doubt + math.sqrt(doubt * rate)))
+def _delta(market: MarketInfo, keys: Tuned) -> float:
+    """k^-gamma (ln n)^(2 gamma): the paper's two rates at gamma = 1/3 and 1/2."""
+    gamma = keys.gamma or (1 / 2 if keys.tuning == "root-k" else 1 / 3)
+    scale, k = 1.0, market.inventory
+    if keys.tuning == "practical":
+        scale, k = PRACTICAL_DELTA, min(k, market.buyers)
+    return scale * math.pow(math.log(market.buyers) ** 2 / k, gamma) if k else math.inf
 
 
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    count(slots, table, column_for(slots, table, price), 1, sold)
-
-
-@kernel
-def count(slots: Floats, table: Floats, column: np.uint64, offer: int, sale: int) -> None:
-    """Add an answer to a price's counts, or with negative numbers take one out, and rescore it."""
-    table[_OFFERS, column] = offers = table[_OFFERS, column] + offer
-    table[_SALES, column] = sales = table[_SALES, column] + sale
-    rate = sales / offers if offer > 0 or offers else 1.0  # the first test is settled when compiled
-    score = index(table[_SHARE, column], rate, offers, slots[_N], slots[_K], slots[_ALPHA])
-    set_score(slots, table, column, score)
+def _grid(
+    market: MarketInfo, keys: Tuned
+) -> tuple[Floats, Floats, dict[str, float], tuple[str, ...]]:
+    """The prices, their shares delta (1 + delta)^i <= 1, the delta used, and any warnings."""
+    if (prices := given_prices(market, keys.prices)) is not None:
+        unused = ("delta is not used, as the prices are listed",) if keys.delta else ()
+        return prices, prices / market.max_price, {}, unused
+    delta, warnings = keys.delta or _delta(market, keys), []
+    if not 0 < delta < 1:
+        warnings.append(f"tuning {keys.tuning!r} gives delta = {delta:.3g} here; using 1/2")
+        delta = 0.5
+    steps = -math.log(delta) / math.log1p(delta)
+    if steps >= MAX_PRICES:
+        raise InputError(f"{delta:.3g} makes a grid of more than {MAX_PRICES:,} prices", "delta")
+    shares = np.array([delta * (1 + delta) ** i for i in range(int(steps) + 2)])
+    shares = shares[shares <= 1]
+    if len(shares) < 3:
+        warnings.append(f"delta = {delta:.3g} leaves a grid of only {len(shares)} price(s)")
+    return shares * market.max_price, shares, {"delta": delta}, tuple(warnings)

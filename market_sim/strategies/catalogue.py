@@ -8,7 +8,8 @@ from market_sim.strategies.explore_then_commit import ExploreThenCommit
 from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.knapsack_ucb import UCBBwK
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
-from market_sim.strategies.paced.strategy import Auto, ChangeAwareUCB, PacedUCB
+from market_sim.strategies.paced.changes import ChangeAwareUCB
+from market_sim.strategies.paced.strategy import Auto, PacedUCB
 from market_sim.strategies.protocol import Strategy
 from market_sim.strategies.sliding_ucb import SlidingCappedUCB
 from market_sim.strategies.thompson import Thompson, TSFixed, TSUpdate

@@ -7,20 +7,14 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim._support.params import number, param
 from market_sim.errors import InputError
-from market_sim.market import MAX_PRICES, MarketInfo
-from market_sim.strategies.grids import PRICE, make_table
-from market_sim.strategies.protocol import FIRST_SLOT, KernelPlan, Learner, make_slots
-
-_COLUMN, _ANSWERS, _SALES, _BEST, _BATCH, _STEP, _ALPHA = range(FIRST_SLOT, FIRST_SLOT + 7)
-_SETTLED = _ALPHA + 1
-_SHARE = PRICE + 1
+from market_sim.market import MAX_PRICES, MarketInfo, State
+from market_sim.strategies.protocol import Pricer, Strategy
 
 
 @attrs.frozen(slots=False, kw_only=True)
-class Descending(Learner):
+class Descending(Strategy):
     """The paper's strategy for few items: lowers the price until it sells well, and keeps it."""
 
     kind: ClassVar[str] = "descending"
@@ -33,35 +27,53 @@ class Descending(Learner):
         number(least=1e-300, below=1), "stop at this share of max_price; default k^(-1/4)", None
     )
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return DescendingPricer(market, self)
+
+
+class DescendingPricer(Pricer):
+    """Each price is offered to a batch of buyers, and then kept or lowered."""
+
+    def __init__(self, market: MarketInfo, keys: Descending) -> None:
         n, k = market.buyers, min(market.inventory, market.buyers)
         sound = max(k, 2)  # at k = 1 the formulas give delta = 0 and epsilon = 1
-        delta = self.delta or (math.log(sound) / sound) ** (1 / 4)
-        epsilon = self.epsilon or sound ** (-1 / 4)
+        self.delta = delta = keys.delta or (math.log(sound) / sound) ** (1 / 4)
+        epsilon = keys.epsilon or sound ** (-1 / 4)
+        self.parameters = {"delta": delta, "epsilon": epsilon}
         if market.prices is None:
             steps = -math.log(epsilon) / math.log1p(delta)
-            shares = _geometric_ladder(delta, epsilon, steps)
-            prices = shares * market.max_price
+            self.shares = _geometric_ladder(delta, epsilon, steps)
+            self.prices = self.shares * market.max_price
         else:
-            prices = _listed_ladder(np.array(market.prices), delta, epsilon)
-            shares, steps = prices / market.max_price, len(prices)
-        table = make_table(prices, _SHARE + 1)
-        table[_SHARE] = shares
-        slots = {
-            _COLUMN: len(prices) - 1,
-            _BATCH: max(1, math.ceil(delta * n / steps)),
-            _STEP: 1 + delta,
-            _ALPHA: (k / n) ** (1 - delta),
-            _SETTLED: 0,
-        }
-        return KernelPlan(
-            price=_price,
-            observe=_observe,
-            slots=make_slots(slots),
-            table=table,
-            shared_table=True,
-            parameters={"delta": delta, "epsilon": epsilon},
-        )
+            self.prices = _listed_ladder(np.array(market.prices), delta, epsilon)
+            self.shares, steps = self.prices / market.max_price, len(self.prices)
+        self.alpha = float((k / n) ** (1 - delta))
+        self.batch = max(1, math.ceil(delta * n / steps))
+        self.arm, self.settled = len(self.prices) - 1, False
+        self.offers = self.sales = 0
+        self.best_revenue = 0.0
+
+    def price(self, state: State) -> float:
+        return float(self.prices[self.arm])
+
+    def observe(self, price: float, sold: bool) -> None:
+        if self.settled or price != self.prices[self.arm]:  # late answers are ignored
+            return
+        self.offers += 1
+        self.sales += sold
+        if self.offers < self.batch:
+            return
+        step, rate = 1 + self.delta, self.sales / self.offers
+        revenue = self.shares[self.arm] * rate
+        if rate >= min(self.alpha, 1 / math.e) / step:
+            self.best_revenue = max(self.best_revenue, revenue)
+        # As the paper prints this rule, it would fire when nobody buys at the first price.
+        past_peak = self.best_revenue > 0 and revenue <= self.best_revenue / (step * step)
+        if self.arm == 0 or rate >= step * self.alpha or past_peak:
+            self.settled = True
+        else:
+            self.arm -= 1
+            self.offers = self.sales = 0
 
 
 def _geometric_ladder(delta: float, epsilon: float, steps: float) -> Floats:
@@ -84,31 +96,3 @@ def _listed_ladder(listed: Floats, delta: float, epsilon: float) -> Floats:
         within = int(listed.searchsorted(listed[places[-1]] / (1 + delta)))
         places.append(min(within, places[-1] - 1))
     return listed[places[::-1]]
-
-
-@kernel
-def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    price: float = table[PRICE, int(slots[_COLUMN])]
-    return price
-
-
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    """A price is judged once it has its batch of answers. Answers to earlier prices are ignored."""
-    column = int(slots[_COLUMN])
-    if slots[_SETTLED] or price != table[PRICE, column]:
-        return
-    slots[_ANSWERS] += 1
-    slots[_SALES] += sold
-    if slots[_ANSWERS] < slots[_BATCH]:
-        return
-    step, alpha, rate = slots[_STEP], slots[_ALPHA], slots[_SALES] / slots[_ANSWERS]
-    revenue = table[_SHARE, column] * rate
-    if rate >= min(alpha, 1 / math.e) / step:
-        slots[_BEST] = max(slots[_BEST], revenue)
-    past_peak = slots[_BEST] > 0 and revenue <= slots[_BEST] / (step * step)
-    if column == 0 or rate >= step * alpha or past_peak:
-        slots[_SETTLED] = 1
-    else:
-        slots[_COLUMN] -= 1
-        slots[_ANSWERS] = slots[_SALES] = 0

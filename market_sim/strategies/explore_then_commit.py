@@ -5,21 +5,16 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim._support.params import param, whole
-from market_sim.market import MAX_BUYERS, MAX_PRICES, MarketInfo, price_list
-from market_sim.strategies.baselines import baseline_prices
-from market_sim.strategies.grids import PRICE, column_of, make_table
-from market_sim.strategies.protocol import FIRST_SLOT, KernelPlan, Learner, make_slots
-
-_POSTED, _BATCH, _PACE, _COMMITTED = range(FIRST_SLOT, FIRST_SLOT + 4)
-_OFFERS, _SALES, _ROWS = range(PRICE + 1, PRICE + 4)
+from market_sim.market import MAX_BUYERS, MAX_PRICES, MarketInfo, State, price_list
+from market_sim.strategies.grids import first_at_least, listed_or_grid
+from market_sim.strategies.protocol import Pricer, Strategy
 
 
 @attrs.frozen(slots=False, kw_only=True)
-class ExploreThenCommit(Learner):
+class ExploreThenCommit(Strategy):
     """A baseline that tries each price, highest first, and then keeps the one that looks best."""
 
     kind: ClassVar[str] = "explore-then-commit"
@@ -31,61 +26,47 @@ class ExploreThenCommit(Learner):
         whole(1, MAX_BUYERS), "how many buyers the prices are tried on; default n^(3/4)", None
     )
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
-        n = market.buyers
-        count, explore = max(2, round(n ** (1 / 4))), self.explore or round(n ** (3 / 4))
-        prices, parameters, warnings = baseline_prices(market, self.prices, self.grid, count)
-        slots = {
-            _POSTED: prices[-1],
-            _BATCH: math.ceil(explore / len(prices)),
-            _PACE: market.inventory / n,
-            _COMMITTED: 0,
-        }
-        return KernelPlan(
-            price=_price,
-            observe=_observe,
-            slots=make_slots(slots),
-            table=make_table(prices, _ROWS),
-            parameters=parameters | {"explore": explore},
-            warnings=warnings,
-        )
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return ExploringPricer(market, self)
 
 
-@kernel
-def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    price: float = slots[_POSTED]
-    return price
-
-
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
+class ExploringPricer(Pricer):
     """A price is tried until it has its batch of answers. Late ones count until the commitment."""
-    if slots[_COMMITTED]:
-        return
-    column = column_of(table, price)
-    table[_OFFERS, column] += 1
-    table[_SALES, column] += sold
-    if price != slots[_POSTED] or table[_OFFERS, column] < slots[_BATCH]:
-        return
-    if column > 0:
-        slots[_POSTED] = table[PRICE, column - 1]
-    else:
-        slots[_POSTED], slots[_COMMITTED] = _commitment(table, slots[_PACE]), 1
 
+    def __init__(self, market: MarketInfo, keys: ExploreThenCommit) -> None:
+        n = market.buyers
+        count, explore = max(2, round(n ** (1 / 4))), keys.explore or round(n ** (3 / 4))
+        self.prices, grid, self.warnings = listed_or_grid(market, keys.prices, keys.grid, count)
+        self.parameters = {**grid, "explore": explore}
+        self.batch, self.pace = math.ceil(explore / len(self.prices)), market.inventory / n
+        self.offers, self.sales = np.zeros((2, len(self.prices)))
+        self.posted, self.committed = float(self.prices[-1]), False
 
-@kernel
-def _commitment(table: Floats, pace: float) -> float:
-    """The higher of the price that earned most per buyer and the one that sold nearest `pace`.
+    def price(self, state: State) -> float:
+        return self.posted
 
-    Of prices equally near, the one that earned more counts. Other ties go to the lowest.
-    """
-    earner, most = 0.0, -1.0
-    clearer, nearest, earned = 0.0, math.inf, -1.0
-    for column in range(table.shape[1]):
-        price, rate = table[PRICE, column], table[_SALES, column] / table[_OFFERS, column]
-        revenue, distance = price * rate, abs(rate - pace)
-        if revenue > most:
-            earner, most = price, revenue
-        if distance < nearest or (distance == nearest and revenue > earned):
-            clearer, nearest, earned = price, distance, revenue
-    return max(earner, clearer)
+    def observe(self, price: float, sold: bool) -> None:
+        if self.committed:
+            return
+        arm = first_at_least(self.prices, price)
+        self.offers[arm] += 1
+        self.sales[arm] += sold
+        if price == self.posted and self.offers[arm] >= self.batch:
+            self.committed = arm == 0
+            self.posted = self.best_price() if self.committed else self.prices[arm - 1]
+
+    def best_price(self) -> float:
+        """The higher of the price that earned most per buyer and the one that sold nearest `pace`.
+
+        Of prices equally near, the one that earned more counts. Other ties go to the lowest.
+        """
+        earner, most = 0.0, -math.inf
+        clearer, nearest, earned = 0.0, math.inf, -math.inf
+        for arm in range(len(self.prices)):
+            price, rate = self.prices[arm], self.sales[arm] / self.offers[arm]
+            revenue, distance = price * rate, abs(rate - self.pace)
+            if revenue > most:
+                earner, most = price, revenue
+            if distance < nearest or (distance == nearest and revenue > earned):
+                clearer, nearest, earned = price, distance, revenue
+        return max(earner, clearer)

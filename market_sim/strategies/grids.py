@@ -5,12 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim.errors import InputError
 from market_sim.market import MarketInfo
-
-PRICE = 0
-"""The row of a strategy's table that holds its prices, rising."""
 
 
 def given_prices(market: MarketInfo, own: Sequence[float] | None = None) -> Floats | None:
@@ -21,6 +17,16 @@ def given_prices(market: MarketInfo, own: Sequence[float] | None = None) -> Floa
     return None if chosen is None else np.array(chosen)
 
 
+def listed_or_grid(
+    market: MarketInfo, own: Sequence[float] | None, grid: int | None, default: int, bend: float = 1
+) -> tuple[Floats, dict[str, int], tuple[str, ...]]:
+    """Listed prices, or else G at (i/G)^bend of the ceiling; with parameters and any warning."""
+    if (listed := given_prices(market, own)) is not None:
+        return listed, {}, ("grid is not used, as the prices are listed",) if grid else ()
+    count = grid or default
+    return market.max_price * (np.arange(1, count + 1) / count) ** bend, {"grid": count}, ()
+
+
 def check_allowed(market: MarketInfo, price: float, key: str) -> None:
     """Refuse a price that the market does not allow."""
     if price > market.max_price:
@@ -29,20 +35,12 @@ def check_allowed(market: MarketInfo, price: float, key: str) -> None:
         raise InputError(f"{price:g} is not one of market.prices", key)
 
 
-def make_table(prices: Floats, rows: int) -> Floats:
-    """A table with a column per price: the prices in row PRICE, and zeros in the others."""
-    table = np.zeros((rows, len(prices)))
-    table[PRICE] = prices
-    return table
-
-
-@kernel
-def column_of(table: Floats, price: float) -> int:
-    """The first column whose price is at least `price`, or else the last."""
-    low, high = 0, table.shape[1] - 1
+def first_at_least(rising: Floats, least: float) -> int:
+    """The place of the first entry that is at least `least`, or else of the last."""
+    low, high = 0, len(rising) - 1
     while low < high:
         middle = (low + high) // 2
-        if table[PRICE, middle] < price:
+        if rising[middle] < least:
             low = middle + 1
         else:
             high = middle

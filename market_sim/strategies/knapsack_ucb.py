@@ -5,23 +5,10 @@ from typing import ClassVar
 
 import attrs
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim._support.params import number, param
-from market_sim.market import MarketInfo
-from market_sim.strategies.mixing import (
-    GAIN,
-    OFFERS,
-    SALES,
-    SHARE,
-    USE,
-    Mixer,
-    count_answer,
-    mixed_price,
-)
-from market_sim.strategies.protocol import FIRST_SLOT, KernelPlan, make_slots
-
-_PACE, _ALPHA = range(FIRST_SLOT, FIRST_SLOT + 2)
+from market_sim.market import MarketInfo, State
+from market_sim.strategies.mixing import Mixer, MixingPricer
+from market_sim.strategies.protocol import Pricer
 
 
 @attrs.frozen(slots=False, kw_only=True)
@@ -31,32 +18,26 @@ class UCBBwK(Mixer):
     kind: ClassVar[str] = "ucb-bwk"
     alpha: float | None = param(number(least=0), "the confidence constant; default 0.04 ln n", None)
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
-        n, k = market.buyers, min(market.inventory, market.buyers)
-        table, grid, warnings = self._layout(market)
-        table[GAIN] = table[SHARE]
-        alpha = 0.04 * math.log(n) if self.alpha is None else self.alpha
-        return KernelPlan(
-            price=_price,
-            observe=_observe,
-            slots=make_slots({_PACE: k / n, _ALPHA: alpha}),
-            table=table,
-            parameters={**grid, "alpha": alpha},
-            warnings=warnings,
-        )
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return KnapsackPricer(market, self)
 
 
-@kernel
-def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    return mixed_price(slots, table, slots[_PACE])
-
-
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
+class KnapsackPricer(MixingPricer):
     """Revenue gets an upper bound and use of stock a lower one, with CappedUCB's radius."""
-    column = count_answer(table, price, sold)
-    rate = table[SALES, column] / table[OFFERS, column]
-    doubt = slots[_ALPHA] / (table[OFFERS, column] + 1)
-    radius = doubt + math.sqrt(doubt * rate)
-    table[GAIN, column] = table[SHARE, column] * min(1.0, rate + radius)
-    table[USE, column] = max(0.0, rate - radius)
+
+    def __init__(self, market: MarketInfo, keys: UCBBwK) -> None:
+        super().__init__(market, keys)
+        self.pace = min(market.inventory, market.buyers) / market.buyers
+        self.alpha = 0.04 * math.log(market.buyers) if keys.alpha is None else keys.alpha
+        self.parameters = {**self.parameters, "alpha": self.alpha}
+        self.gains[:] = self.shares
+
+    def price(self, state: State) -> float:
+        return self.mixed_price(self.pace)
+
+    def observe(self, price: float, sold: bool) -> None:
+        arm = self.count(price, sold)
+        rate, doubt = self.sales[arm] / self.offers[arm], self.alpha / (self.offers[arm] + 1)
+        radius = doubt + math.sqrt(doubt * rate)
+        self.gains[arm] = self.shares[arm] * min(1.0, rate + radius)
+        self.uses[arm] = max(0.0, rate - radius)

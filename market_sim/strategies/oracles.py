@@ -1,4 +1,4 @@
-"""Strategies that are told the demand. They are yardsticks, not strategies a seller could run."""
+"""Strategies that are told the demand. They are for comparison: no seller could run them."""
 
 import math
 from typing import ClassVar
@@ -7,7 +7,6 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim.benchmarks.fixed_price import best_fixed_price
 from market_sim.benchmarks.hull import Hull, hulls_of
 from market_sim.benchmarks.online import optimal_policy, policy_shape
@@ -16,9 +15,11 @@ from market_sim.benchmarks.summary import benchmarks_of
 from market_sim.demand.arrivals.clocks import Listed
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
-from market_sim.strategies.fixed import fixed_plan, ignore
-from market_sim.strategies.protocol import REGIME, KernelPlan, Strategy, make_slots
-from market_sim.strategies.sampling import draw_uniform
+from market_sim.market import State
+from market_sim.strategies.fixed import FixedPricer
+from market_sim.strategies.grids import first_at_least
+from market_sim.strategies.protocol import Pricer, Strategy
+from market_sim.strategies.sampling import Stream
 
 MAX_POLICY = 3 * 10**7
 """The most prices that the online oracle's policy may hold."""
@@ -31,14 +32,14 @@ class FixedOracle(Strategy):
     kind: ClassVar[str] = "fixed-oracle"
     oracle: ClassVar[bool] = True
 
-    def _plan_for(self, setting: Setting) -> KernelPlan:
+    def _pricer(self, setting: Setting) -> Pricer:
         season = Season.of(setting)
         best = best_fixed_price(season) if season else None
         price = best[0] if best else benchmarks_of(setting).best_price
         if price is None:
             problem = f"{self.kind} needs a best price that is the same in every season"
             raise InputError(f"{problem}, and these buyers have none; try pacing-oracle")
-        return fixed_plan(price)
+        return FixedPricer(price)
 
 
 @attrs.frozen(slots=False)
@@ -48,7 +49,7 @@ class OnlineOracle(Strategy):
     kind: ClassVar[str] = "online-oracle"
     oracle: ClassVar[bool] = True
 
-    def _plan_for(self, setting: Setting) -> KernelPlan:
+    def _pricer(self, setting: Setting) -> Pricer:
         season = Season.of(setting)
         forecast = setting.arrivals is not None and isinstance(setting.clock, Listed)
         if season is None or forecast:
@@ -57,27 +58,23 @@ class OnlineOracle(Strategy):
         if math.prod(policy_shape(season)) > MAX_POLICY:
             problem = f"{self.kind}'s policy would hold over {MAX_POLICY:,} prices"
             raise InputError(f"{problem}; try pacing-oracle")
-        table = optimal_policy(season, hulls_of(season))
-        return KernelPlan(
-            price=_optimal_price,
-            observe=ignore,
-            slots=make_slots({}),
-            table=table,
-            shared_table=True,
-        )
+        return OptimalPricer(optimal_policy(season, hulls_of(season)))
 
 
-@kernel
-def _optimal_price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    low, high = 0, table.shape[0] - 1  # find the last row with at most left - 1 buyers to come
-    while low < high:
-        middle = (low + high + 1) // 2
-        if table[middle, 0] <= left - 1:
-            low = middle
-        else:
-            high = middle - 1
-    price: float = table[low, min(int(stock), table.shape[1] - 1)]
-    return price
+class OptimalPricer(Pricer):
+    """Looks its price up in what `optimal_policy` gave."""
+
+    follows_limits = True
+
+    def __init__(self, policy: Floats) -> None:
+        policy.flags.writeable = False  # so that all seasons share it
+        self.buyers_to_come, self.prices = policy[:, 0], policy[:, 1:]
+
+    def price(self, state: State) -> float:
+        row = first_at_least(self.buyers_to_come, state.buyers_left - 1)
+        if row > 0 and self.buyers_to_come[row] > state.buyers_left - 1:
+            row -= 1
+        return float(self.prices[row, min(state.inventory, self.prices.shape[1]) - 1])
 
 
 @attrs.frozen(slots=False)
@@ -87,34 +84,33 @@ class PacingOracle(Strategy):
     kind: ClassVar[str] = "pacing-oracle"
     oracle: ClassVar[bool] = True
 
-    def _plan_for(self, setting: Setting) -> KernelPlan:
+    def _pricer(self, setting: Setting) -> Pricer:
         if not setting.values.laws:
             raise InputError(f"{self.kind} cannot know the demand of a user's own process")
-        hulls = [Hull.of(law, setting.info, detail=1024) for law in setting.values.laws]
+        return PacingPricer([Hull.of(law, setting.info, 1024) for law in setting.values.laws])
+
+
+class PacingPricer(Pricer):
+    """Mixes the two corners of today's hull on either side of the pace. It always offers."""
+
+    follows_limits = sees_regime = True
+
+    def __init__(self, hulls: list[Hull]) -> None:
         width = max(len(hull.rates) for hull in hulls) + 1
-        rows = [row for hull in hulls for row in (hull.rates, hull.prices)]
-        return KernelPlan(
-            price=_paced_price,
-            observe=ignore,
-            slots=make_slots({}),
-            table=np.array([np.pad(row, (0, width - len(row)), mode="edge") for row in rows]),
-            shared_table=True,
-            sees_regime=True,
-        )
+        corners = [
+            np.pad([hull.rates, hull.prices], [(0, 0), (0, width - len(hull.rates))], mode="edge")
+            for hull in hulls
+        ]
+        self.rates, self.prices = np.stack(corners, axis=1)[:, :, 1:].copy()
+        self.rates.flags.writeable = self.prices.flags.writeable = False
+        self.regime, self.rng = 0, Stream()
 
+    def reveal(self, regime: int) -> None:
+        self.regime = regime
 
-@kernel
-def _paced_price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    """Mix the two corners of today's hull on either side of the pace. Always make an offer."""
-    rates, prices = table[2 * int(slots[REGIME])], table[2 * int(slots[REGIME]) + 1]
-    pace, low, high = stock / left, 1, len(rates) - 1
-    while low < high:
-        middle = (low + high) // 2
-        if rates[middle] < pace:
-            low = middle + 1
-        else:
-            high = middle
-    if low > 1 and draw_uniform(slots) * (rates[low] - rates[low - 1]) < rates[low] - pace:
-        low -= 1
-    price: float = prices[low]
-    return price
+    def price(self, state: State) -> float:
+        rates, pace = self.rates[self.regime], state.inventory / state.buyers_left
+        fast = first_at_least(rates, pace)
+        if fast > 0 and self.rng.uniform() * (rates[fast] - rates[fast - 1]) < rates[fast] - pace:
+            fast -= 1
+        return float(self.prices[self.regime, fast])

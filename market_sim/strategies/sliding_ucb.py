@@ -6,21 +6,12 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim._support.params import param, whole
 from market_sim.market import MarketInfo
-from market_sim.strategies.capped_ucb import SLOTS, capped_plan, count
-from market_sim.strategies.protocol import KernelPlan
-from market_sim.strategies.tournament import (
-    column_for,
-)
-from market_sim.strategies.tuning import Tuned
+from market_sim.strategies.capped_ucb import CappedUCBPricer, Tuned
+from market_sim.strategies.protocol import Pricer
 
 MAX_WINDOW = 10**6
-
-_NEXT, _RING = range(SLOTS, SLOTS + 2)
-"""The slots from _RING on hold the window's answers, each as 2 column + sold, or -1 for none."""
 
 
 @attrs.frozen(slots=False, kw_only=True)
@@ -32,19 +23,33 @@ class SlidingCappedUCB(Tuned):
         whole(1, MAX_WINDOW), "how many of the latest answers count; default 4 sqrt(n ln n)", None
     )
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
-        plan, n = capped_plan(market, self._tune(market)), market.buyers
-        window = self.window or min(MAX_WINDOW, 1 + int(4 * math.sqrt(n * math.log(n))))
-        slots = np.concatenate([plan.slots, [_RING], np.full(min(window, 2 * n), -1.0)])
-        parameters = {**plan.parameters, "window": window}
-        return attrs.evolve(plan, observe=_observe, slots=slots, parameters=parameters)
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return SlidingPricer(market, self)
 
 
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    column, place = np.int64(column_for(slots, table, price)), int(slots[_NEXT])
-    oldest, slots[place] = int(slots[place]), 2 * column + sold
-    slots[_NEXT] = place + 1 if place + 1 < len(slots) else _RING
-    count(slots, table, np.uint64(column), 1, int(sold))
-    if oldest >= 0:
-        count(slots, table, np.uint64(oldest // 2), -1, -(oldest % 2))
+class SlidingPricer(CappedUCBPricer):
+    """The window is a ring, in which each new answer takes the place of the oldest."""
+
+    def __init__(self, market: MarketInfo, keys: SlidingCappedUCB) -> None:
+        super().__init__(market, keys)
+        n = market.buyers
+        window = keys.window or min(MAX_WINDOW, 1 + int(4 * math.sqrt(n * math.log(n))))
+        self.parameters = {**self.parameters, "window": window}
+        self.past_arms = np.full(min(window, 2 * n), -1, dtype=np.int32)
+        self.past_sales = np.zeros(len(self.past_arms), dtype=np.bool_)
+        self.oldest = 0
+
+    def observe(self, price: float, sold: bool) -> None:
+        arm, place = self.arm_of(price), self.oldest
+        old_arm, old_sale = int(self.past_arms[place]), int(self.past_sales[place])
+        self.past_arms[place], self.past_sales[place] = arm, sold
+        self.oldest = place + 1 if place + 1 < len(self.past_arms) else 0
+        self.count(arm, 1.0, 1.0 * sold)
+        if old_arm >= 0:
+            self.count(old_arm, -1.0, -1.0 * old_sale)
+
+    def count(self, arm: int, offers: float, sales: float) -> None:
+        """Add to an arm's counts, or take from them. An arm without offers has sales rate 1."""
+        self.offers[arm] += offers
+        self.sales[arm] += sales
+        self.rank(arm, self.sales[arm] / self.offers[arm] if self.offers[arm] else 1.0)

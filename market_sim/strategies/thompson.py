@@ -4,97 +4,61 @@ Each price has its own Beta(1, 1) prior. For each buyer, draw a sales rate for e
 post the mix of prices that is best for those rates at a given pace of sales.
 """
 
-import abc
 from typing import ClassVar
 
 import attrs
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel, subroutine
-from market_sim.market import MarketInfo
-from market_sim.strategies.mixing import (
-    GAIN,
-    OFFERS,
-    SALES,
-    SHARE,
-    USE,
-    Mixer,
-    count_answer,
-    mixed_price,
-)
-from market_sim.strategies.protocol import FIRST_SLOT, KernelPlan, make_slots
-from market_sim.strategies.sampling import draw_beta
-
-_PACE = FIRST_SLOT
-_RESOLVED = -1.0
-"""In place of a pace: use stock left / buyers left."""
+from market_sim._support.jit import subroutine
+from market_sim.market import MarketInfo, State
+from market_sim.strategies.mixing import Mixer, MixingPricer
+from market_sim.strategies.protocol import Pricer
 
 
 @attrs.frozen(slots=False, kw_only=True)
-class _Sampler(Mixer):
-    def _plan(self, market: MarketInfo) -> KernelPlan:
-        table, parameters, warnings = self._layout(market)
-        return KernelPlan(
-            price=_price,
-            observe=_observe,
-            slots=make_slots({_PACE: self._pace(market)}),
-            table=table,
-            parameters=parameters,
-            warnings=warnings,
-        )
-
-    @abc.abstractmethod
-    def _pace(self, market: MarketInfo) -> float:
-        """The most sales per buyer that the mix may aim for."""
-
-
-@attrs.frozen(slots=False, kw_only=True)
-class Thompson(_Sampler):
+class Thompson(Mixer):
     """Thompson sampling that is blind to stock: seeks the price that earns most per buyer."""
 
     kind: ClassVar[str] = "thompson"
 
-    def _pace(self, market: MarketInfo) -> float:
-        return 1.0
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return ThompsonPricer(market, self, pace=1.0)
 
 
 @attrs.frozen(slots=False, kw_only=True)
-class TSFixed(_Sampler):
+class TSFixed(Mixer):
     """Thompson sampling that mixes two prices, to sell at the pace k / n."""
 
     kind: ClassVar[str] = "ts-fixed"
-    _bend: ClassVar[float] = 2.0
 
-    def _pace(self, market: MarketInfo) -> float:
-        return market.inventory / market.buyers
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return ThompsonPricer(market, self, pace=market.inventory / market.buyers, bend=2.0)
 
 
 @attrs.frozen(slots=False, kw_only=True)
-class TSUpdate(_Sampler):
+class TSUpdate(Mixer):
     """Thompson sampling that mixes two prices, to sell at the pace stock left / buyers left."""
 
     kind: ClassVar[str] = "ts-update"
-    _fineness: ClassVar[float] = 4.0
-    _bend: ClassVar[float] = 2.0
 
-    def _pace(self, market: MarketInfo) -> float:
-        return _RESOLVED
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return ThompsonPricer(market, self, pace=None, fineness=4.0, bend=2.0)
 
 
-@subroutine
-def _sampled_price(slots: Floats, table: Floats, pace: float) -> float:
-    for column in range(table.shape[1]):
-        sales = table[SALES, column]
-        table[USE, column] = rate = draw_beta(slots, 1 + sales, 1 + table[OFFERS, column] - sales)
-        table[GAIN, column] = rate * table[SHARE, column]
-    return mixed_price(slots, table, pace)
+class ThompsonPricer(MixingPricer):
+    """`pace` is the most sales per buyer to aim for. None works it out anew for each buyer."""
 
+    def __init__(self, market: MarketInfo, keys: Mixer, pace: float | None, **grid: float) -> None:
+        super().__init__(market, keys, **grid)
+        self.pace, self.updates_pace = pace or 0.0, pace is None
 
-@kernel
-def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    return _sampled_price(slots, table, stock / left if slots[_PACE] == _RESOLVED else slots[_PACE])
+    @subroutine
+    def price(self, state: State) -> float:
+        for arm in range(len(self.prices)):
+            sales = self.sales[arm]
+            self.uses[arm] = rate = self.rng.beta(1 + sales, 1 + self.offers[arm] - sales)
+            self.gains[arm] = rate * self.shares[arm]
+        pace = state.inventory / state.buyers_left if self.updates_pace else self.pace
+        return self.mixed_price(pace)
 
-
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    count_answer(table, price, sold)
+    def observe(self, price: float, sold: bool) -> None:
+        self.count(price, sold)

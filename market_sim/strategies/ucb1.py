@@ -5,21 +5,16 @@ from collections.abc import Sequence
 from typing import ClassVar
 
 import attrs
+import numpy as np
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel
 from market_sim._support.params import param, whole
-from market_sim.market import MAX_PRICES, MarketInfo, price_list
-from market_sim.strategies.baselines import baseline_prices
-from market_sim.strategies.grids import PRICE, column_of, make_table
-from market_sim.strategies.protocol import FIRST_SLOT, KernelPlan, Learner, make_slots
-
-_ANSWERS = FIRST_SLOT
-_SHARE, _OFFERS, _SALES, _MEAN, _DOUBT, _ROWS = range(PRICE + 1, PRICE + 7)
+from market_sim.market import MAX_PRICES, MarketInfo, State, price_list
+from market_sim.strategies.grids import first_at_least, listed_or_grid
+from market_sim.strategies.protocol import Pricer, Strategy
 
 
 @attrs.frozen(slots=False, kw_only=True)
-class UCB1(Learner):
+class UCB1(Strategy):
     """A baseline that is blind to stock: seeks the price that earns most per buyer."""
 
     kind: ClassVar[str] = "ucb1"
@@ -28,43 +23,37 @@ class UCB1(Learner):
     )
     prices: Sequence[float] | None = param(price_list, "prices to use in place of the grid", None)
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return UCB1Pricer(market, self)
+
+
+class UCB1Pricer(Pricer):
+    """Posts the highest mean revenue + sqrt(2 ln t / N), after t answers of which N were at that
+    price. A price without an answer comes first, and ties go to the highest."""
+
+    def __init__(self, market: MarketInfo, keys: UCB1) -> None:
         n = max(2, market.buyers)
         count = math.ceil((n / math.log(n)) ** (1 / 4))
-        prices, parameters, warnings = baseline_prices(market, self.prices, self.grid, count)
-        table = make_table(prices, _ROWS)
-        table[_SHARE], table[_MEAN] = table[PRICE] / market.max_price, math.inf
-        return KernelPlan(
-            price=_price,
-            observe=_observe,
-            slots=make_slots({_ANSWERS: 0}),
-            table=table,
-            parameters=parameters,
-            warnings=warnings,
-        )
+        grid = listed_or_grid(market, keys.prices, keys.grid, count)
+        self.prices, self.parameters, self.warnings = grid
+        self.shares = self.prices / market.max_price
+        self.offers, self.sales, self.doubts = np.zeros((3, len(self.prices)))
+        self.means = np.full(len(self.prices), math.inf)
+        self.answers = 0.0
 
+    def price(self, state: State) -> float:
+        reach = math.sqrt(2 * math.log(max(1.0, self.answers)))
+        leader, highest = 0, -math.inf
+        for arm in range(len(self.prices)):
+            index = self.means[arm] + reach * self.doubts[arm]
+            if index >= highest:
+                leader, highest = arm, index
+        return float(self.prices[leader])
 
-@kernel
-def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    """The highest mean revenue + sqrt(2 ln t / N), after t answers of which N were at that price.
-
-    A price without an answer comes first, and ties go to the highest.
-    """
-    reach = math.sqrt(2 * math.log(max(1.0, slots[_ANSWERS])))
-    leader, highest = 0, -1.0
-    for column in range(table.shape[1]):
-        index = table[_MEAN, column] + reach * table[_DOUBT, column]
-        if index >= highest:
-            leader, highest = column, index
-    price: float = table[PRICE, leader]
-    return price
-
-
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    column = column_of(table, price)
-    slots[_ANSWERS] += 1
-    table[_OFFERS, column] = offers = table[_OFFERS, column] + 1
-    table[_SALES, column] = sales = table[_SALES, column] + sold
-    table[_MEAN, column] = table[_SHARE, column] * sales / offers
-    table[_DOUBT, column] = 1 / math.sqrt(offers)
+    def observe(self, price: float, sold: bool) -> None:
+        arm = first_at_least(self.prices, price)
+        self.answers += 1
+        self.offers[arm] += 1
+        self.sales[arm] += sold
+        self.means[arm] = self.shares[arm] * self.sales[arm] / self.offers[arm]
+        self.doubts[arm] = 1 / math.sqrt(self.offers[arm])

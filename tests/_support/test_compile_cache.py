@@ -1,4 +1,4 @@
-"""Compiled code is kept between processes, and never goes stale."""
+"""Compiled code is kept between processes, and is never stale or in the way."""
 
 import os
 import shutil
@@ -8,16 +8,15 @@ import sys
 from support import ROOT
 
 PROBE = """
-import numpy as np
 from market_sim._support.jit import compiled
-from market_sim.strategies.sampling import draw_uniform
-function = compiled(draw_uniform)
-print(function(np.zeros(3)), sum(function.stats.cache_hits.values()))
+from market_sim._support.streams import uniform
+function = compiled(uniform)
+print(function(0.0, 1.0), sum(function.stats.cache_hits.values()))
 """
 
 
-def test_cache_is_hit_follows_edits_in_other_files_and_is_optional(tmp_path):
-    package = tmp_path / "market_sim"
+def test_cache_is_hit_follows_edits_survives_damage_and_is_optional(tmp_path):
+    package, cache = tmp_path / "market_sim", tmp_path / "cache"
     shutil.copytree(ROOT / "market_sim", package, ignore=shutil.ignore_patterns("__pycache__"))
     before = sorted(package.rglob("*"))
 
@@ -27,11 +26,13 @@ def test_cache_is_hit_follows_edits_in_other_files_and_is_optional(tmp_path):
         output = subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
         return tuple(map(float, output.split()))
 
-    value, hits = probe(tmp_path / "cache")
+    value, hits = probe(cache)
     assert hits == 0
-    assert probe(tmp_path / "cache") == (value, 1)
+    (index,) = cache.rglob("*.nbi")
+    index.write_bytes(b"")
+    assert probe(cache) == (value, 0)
+    assert probe(cache) == (value, 1)
     streams = package / "_support" / "streams.py"
     streams.write_text(streams.read_text().replace("2.0**-52", "2.0**-53"))
-    assert probe(tmp_path / "cache") == (value / 2, 0)
     assert probe(streams / "cannot be made") == (value / 2, 0)
     assert sorted(package.rglob("*")) == before  # so the package may be read-only

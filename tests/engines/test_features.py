@@ -153,5 +153,5 @@ def test_auto_does_not_give_the_stock_away_while_its_price_is_frozen():
 
 def test_the_compiled_engine_names_what_it_cannot_run():
     market = ms.Market(buyers=5, inventory=2, patience=ms.Patience(1))
-    with pytest.raises(ms.InputError, match=r"cannot run market\.patience or .* \(Erratic\)"):
+    with pytest.raises(ms.InputError, match=r"cannot run market\.patience"):
         ms.run(ms.Scenario(market, "uniform", [Erratic]), engine="compiled")

@@ -8,12 +8,13 @@ from support import events_of, only, reference, setting_of
 
 import market_sim as ms
 from market_sim.strategies import CappedUCB
+from market_sim.strategies.protocol import opening_pricer
 
 CASES = [case for case in reference("traces") if case["strategy"]["kind"] == "capped-ucb"]
 
 
-def plan(n, k, **keys):
-    return CappedUCB(**keys)._plan_for(setting_of({"buyers": n, "inventory": k}))
+def opening(n, k, **keys):
+    return opening_pricer(CappedUCB(**keys), setting_of({"buyers": n, "inventory": k}))
 
 
 @pytest.mark.parametrize("engine", ["simpy", "compiled"])
@@ -34,7 +35,7 @@ def test_reference_traces(case, engine):
 )
 def test_against_the_definition_with_late_answers(steps, k, alpha, lag):
     n, prices, rng = 300, sorted(step / 40 for step in steps), np.random.default_rng(k)
-    pricer = plan(n, k, prices=prices, alpha=alpha).start(0.0)
+    pricer = opening(n, k, prices=prices, alpha=alpha)
     answers, pending = {price: [] for price in prices}, []
 
     def index(price):
@@ -43,7 +44,7 @@ def test_against_the_definition_with_late_answers(steps, k, alpha, lag):
         return price * min(k, n * (s + doubt + math.sqrt(doubt * s)))
 
     for buyer in range(120):
-        pending.append(pricer.price(buyer, k, n - buyer))
+        pending.append(pricer.price(ms.State(buyer, k, n - buyer)))
         assert pending[-1] == max(prices, key=lambda price: (index(price), price))
         if len(pending) > lag:
             price = pending.pop(rng.integers(len(pending)))
@@ -55,13 +56,18 @@ def test_the_tunings():
     n, k, log = 10**6, 10**5, math.log(10**6)
     paper = {"delta": k ** (-1 / 3) * log ** (2 / 3), "alpha": log}
     root_k = {"delta": log / math.sqrt(k), "alpha": log}
-    assert plan(n, k, tuning="paper").parameters == pytest.approx(paper)
-    assert plan(n, k, tuning="root-k").parameters == pytest.approx(root_k)
-    assert plan(n, k, tuning="paper", gamma=0.5).parameters == pytest.approx(root_k)
+    assert opening(n, k, tuning="paper").parameters == pytest.approx(paper)
+    assert opening(n, k, tuning="root-k").parameters == pytest.approx(root_k)
+    assert opening(n, k, tuning="paper", gamma=0.5).parameters == pytest.approx(root_k)
     assert (
-        root_k["delta"] < plan(n, k, tuning="paper", gamma=0.4).parameters["delta"] < paper["delta"]
+        root_k["delta"]
+        < opening(n, k, tuning="paper", gamma=0.4).parameters["delta"]
+        < paper["delta"]
     )
-    assert plan(n, k, tuning="paper", delta=0.2, alpha=3).parameters == {"delta": 0.2, "alpha": 3}
+    assert opening(n, k, tuning="paper", delta=0.2, alpha=3).parameters == {
+        "delta": 0.2,
+        "alpha": 3,
+    }
 
 
 def test_a_degenerate_grid_is_mended_aloud():

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import distributions, events_of, only
+from support import distributions, events_of, only, setting_of
 
 import market_sim as ms
-from market_sim.strategies.paced import layout as at
-from market_sim.strategies.paced import pacing, pooling, smoothing
+from market_sim.strategies.paced.ladder import Ladder, position
+from market_sim.strategies.paced.pacing import Pacing
+from market_sim.strategies.paced.pooling import Pooling, at_stake, upper_bound
+from market_sim.strategies.paced.smoothing import Smoother
 
 KINDS = ["auto", "change-aware-ucb"]
 
@@ -22,40 +24,40 @@ def prices_of(market, demand, kind="auto", engine="compiled"):
     return only(events_of(ms.Scenario(market, demand, [kind]), engine), "offer", "price")
 
 
-def ladder(shares, wins=0, trials=0):
-    table = np.zeros((at.ROWS, len(shares) + 1))
-    table[at.SHARE, :-1], table[at.WINS, :-1], table[at.TRIALS, :-1] = shares, wins, trials
-    table[at.POSITION, :-1] = [smoothing.position(share) for share in shares]
-    return table
+def ladder_of(shares, wins=0, trials=0):
+    ladder = Ladder(setting_of({"buyers": 10**9, "inventory": 10**9}).info)
+    ladder.size = size = len(shares)
+    ladder.shares[:size], ladder.wins[:size], ladder.trials[:size] = shares, wins, trials
+    ladder.positions[:size] = [position(share) for share in shares]
+    return ladder
 
 
 def test_the_fit_recovers_a_curve_also_where_nothing_was_offered():
     shares = np.linspace(0.2, 0.8, 13)
     rates, trials = 1 - shares, 10**5 * (np.arange(13) % 2 == 0)
-    table = ladder(shares, rates * trials, trials)
-    table[at.PLANNED] = 0.01
+    ladder, smoother = ladder_of(shares, rates * trials, trials), Smoother(13, pace=0.035)
+    ladder.planned[:] = 0.01
     for _ in range(10):
-        smoothing.filter_up(table, 13, 4.0)
-        smoothing.smooth_down(table, 13)
-        table[at.PLANNED] = 1 / (1 + np.exp(-table[at.LOG_ODDS]))
-    assert table[at.PLANNED, :-1] == pytest.approx(rates, abs=0.01)
+        smoother.filter_up(ladder)
+        smoother.smooth_down(ladder)
+        ladder.planned = 1 / (1 + np.exp(-ladder.log_odds))
+    assert ladder.planned[:13] == pytest.approx(rates, abs=0.01)
     binomial = 1 / (10**5 * rates * shares)[::2]
-    assert table[at.VARIANCE, :-1:2] == pytest.approx(binomial, rel=0.02)
-    assert table[at.VARIANCE, 1:-1:2].min() > 20 * binomial.max()
+    assert ladder.variances[:13:2] == pytest.approx(binomial, rel=0.02)
+    assert ladder.variances[1:13:2].min() > 20 * binomial.max()
 
 
 def test_a_lump_is_put_in_the_gap_where_the_sales_stop():
-    table = ladder([0.3, 0.31, 0.32, 0.33], [52, 49, 9, 11], 100)
-    pooling.find_lumps(table, 4)
-    assert table[at.JUMP, 1] > 0.999 * table[at.JUMP].sum() > 0
+    ladder = ladder_of([0.3, 0.31, 0.32, 0.33], [52, 49, 9, 11], 100)
+    Pooling(4).find_lumps(ladder)
+    assert ladder.jumps[1] > 0.999 * ladder.jumps.sum() > 0
 
 
 def test_refusals_at_cheap_prices_bound_the_dear_ones():
-    pooled, alone = (ladder([0.2, 0.3, 0.4, 0.5], 0, [20, 20, 20, 0]) for _ in range(2))
-    pooling.pool(pooled, 4, 10_000, True)
-    pooling.pool(alone, 4, 10_000, False)
-    assert pooled[at.POOLED, 3] == pooled[at.POOLED, 2] < alone[at.POOLED, 2] / 2
-    assert alone[at.POOLED, 3] == 1
+    ladder = ladder_of([0.2, 0.3, 0.4, 0.5], 0, [20, 20, 20, 0])
+    Pooling(4).bound_rates(ladder, 10_000)
+    alone = upper_bound(0, 20, at_stake(0.4, 0.2, 10_000))
+    assert ladder.pooled[3] == ladder.pooled[2] < alone / 2
 
 
 @pytest.mark.parametrize("stock", [1, 3, 10, 100])
@@ -64,9 +66,9 @@ def test_an_items_worth_is_near_the_dynamic_programmes(stock):
     for _ in range(299):
         value[1:] += (1 - np.diff(value)) ** 2 / 4
     shares = np.linspace(0.001, 0.9995, 2000)
-    table = ladder(shares)
-    table[at.PLANNED, :-1] = 1 - shares
-    worth = pacing.shadow_price(table, len(shares), stock, 300, pacing.SPREAD)
+    ladder = ladder_of(shares)
+    ladder.planned[:2000] = 1 - shares
+    worth = Pacing(2001).shadow_price(ladder, stock, 300)
     assert worth == pytest.approx(value[-1] - value[-2], abs=0.01)
 
 

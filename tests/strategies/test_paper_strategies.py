@@ -10,6 +10,7 @@ import pytest
 
 import market_sim as ms
 from market_sim.demand import Trace
+from market_sim.engines.prepared import Prepared
 from market_sim.strategies import UCB1, Descending, ExploreThenCommit
 
 KINDS = ["descending", "ucb1", "explore-then-commit"]
@@ -90,8 +91,8 @@ def posted(tmp_path):
 def pricer_of(strategy, **market):
     """A strategy to be fed answers by hand, as market features may feed it."""
     setting = ms.Scenario(market, "uniform")._cells[0].setting
-    pricer = strategy._plan_for(setting).start(0.0)
-    return lambda: pricer.price(0, 1, 1), pricer.observe
+    pricer = Prepared(strategy, setting).start(0.0)
+    return lambda: pricer.price(ms.State(0, 1, 1)), pricer.observe
 
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])

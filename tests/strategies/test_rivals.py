@@ -4,11 +4,10 @@ from scipy import optimize, stats
 from support import events_of, only
 
 import market_sim as ms
-from market_sim._support.jit import compiled
+from market_sim._support.jit import Native
 from market_sim.strategies import mixing
 from market_sim.strategies.capped_ucb import index
-from market_sim.strategies.protocol import make_slots
-from market_sim.strategies.sampling import draw_beta
+from market_sim.strategies.sampling import Stream
 
 PRICES = [29.9, 34.9, 39.9, 44.9]
 VALUES = ms.demand.Discrete([0, *PRICES], [0.2, 0.2, 0.3, 0.2, 0.1])
@@ -30,18 +29,18 @@ def test_thompson_sampling_matches_independent_reproductions(inventory, expected
 
 @pytest.mark.parametrize(("a", "b"), [(1, 1), (1, 40), (2, 1), (3, 7), (400, 9000)])
 def test_beta_draws_follow_the_beta_law(a, b):
-    slots, draw = make_slots({}), compiled(draw_beta)
-    draws = [draw(slots, float(a), float(b)) for _ in range(20_000)]
+    draw = Native(Stream()).bound(Stream.beta, "(f8, f8)")
+    draws = [draw(a, b) for _ in range(20_000)]
     assert stats.kstest(draws, stats.beta(a, b).cdf).pvalue > 0.001
 
 
 def test_the_best_mix_solves_the_linear_programme():
     rng = np.random.default_rng(1)
     for _ in range(100):
-        table, pace = np.zeros((mixing.GAIN + 1, rng.integers(1, 9))), rng.random()
-        use, gain = table[[mixing.USE, mixing.GAIN]] = rng.random((2, table.shape[1])).round(1)
+        arms, pace = rng.integers(1, 9), rng.random()
+        use, gain = rng.random((2, arms)).round(1)
         best = optimize.linprog(-gain, [use, np.ones(len(use))], [pace, 1])
-        slow, fast, chance = mixing.best_mix(table, pace)
+        slow, fast, chance = mixing.best_mix(use, gain, pace)
         chances = np.zeros(len(use) + 1)  # the last is for no offer
         chances[slow], chances[fast] = 1 - chance, chance
         assert chances.min() >= 0

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.jit import kernel
 
 
 class Policy(NamedTuple):
@@ -26,7 +25,6 @@ class Policy(NamedTuple):
     hold: int
 
 
-@kernel
 def policy_price(
     policy: Policy, period: int, stock: int, standing: float, changes_left: int
 ) -> float:
@@ -39,7 +37,6 @@ def policy_price(
     return float(policy.prices[policy.choices[rule]])
 
 
-@kernel
 def rule_key(
     shape: tuple[int, int, int], period: Any, changes_left: Any, standing: Any, stock: Any
 ) -> Any:

@@ -1,22 +1,24 @@
 """Cancellations: a sold item comes back, and the buyer gets a refund."""
 
 from market_sim._support.streams import draw
-from market_sim.engines.agents import Process, Shop
+from market_sim.engines.agents import Feature, Process, Shop
 from market_sim.market import Cancellations
 
 
-def install(shop: Shop, cancellations: Cancellations, key: float) -> None:
+class CancellationsFeature(Feature):
     """The strategy is not told, but sees the stock rise. A refund may come after the season."""
-    env, inventory, ledger = shop.env, shop.inventory, shop.ledger
 
-    def perhaps_cancel(buyer: int, price: float) -> None:
-        if draw(key, 2 * buyer) < cancellations.rate:
-            env.process(cancel(buyer, price * cancellations.refund))
+    def __init__(self, shop: Shop, cancellations: Cancellations, key: float) -> None:
+        super().__init__(shop)
+        self.cancellations, self.key = cancellations, key
 
-    def cancel(buyer: int, refund: float) -> Process:
-        yield env.timeout(cancellations.within * draw(key, 2 * buyer + 1))
-        inventory.put(1)
-        ledger.revenue -= refund
-        ledger.note("cancellation", buyer=buyer, refund=refund, inventory=inventory.level)
+    def on_sale(self, buyer: int, price: float) -> None:
+        if draw(self.key, 2 * buyer) < self.cancellations.rate:
+            self.shop.env.process(self._cancel(buyer, price * self.cancellations.refund))
 
-    shop.after_sale = perhaps_cancel
+    def _cancel(self, buyer: int, refund: float) -> Process:
+        shop = self.shop
+        yield shop.env.timeout(self.cancellations.within * draw(self.key, 2 * buyer + 1))
+        shop.inventory.put(1)
+        shop.ledger.revenue -= refund
+        shop.ledger.note("cancellation", buyer=buyer, refund=refund, inventory=shop.inventory.level)

@@ -1,29 +1,33 @@
 """Checkout holds: a yes reserves the item, and the sale comes later or not at all."""
 
 from market_sim._support.streams import draw
-from market_sim.engines.agents import Process, Shop
+from market_sim.engines.agents import Feature, Process, Shop
 from market_sim.market import Holds
 
 
-def install(shop: Shop, holds: Holds, key: float) -> None:
+class HoldsFeature(Feature):
     """A buyer pays at a uniform time within the hold, or lets it run out."""
-    env, inventory, ledger = shop.env, shop.inventory, shop.ledger
 
-    def reserve(buyer: int, price: float) -> None:
-        inventory.take()
-        ledger.note("hold", buyer=buyer, price=price, inventory=inventory.level)
-        if not inventory.level:
-            ledger.sold_out()
-        env.process(check_out(buyer, price))
+    def __init__(self, shop: Shop, holds: Holds, key: float) -> None:
+        super().__init__(shop)
+        self.holds, self.key = holds, key
 
-    def check_out(buyer: int, price: float) -> Process:
-        if draw(key, 2 * buyer) >= holds.abandon_rate:
-            yield env.timeout(holds.duration * draw(key, 2 * buyer + 1))
+    def on_accept(self, buyer: int, price: float) -> bool:
+        shop = self.shop
+        left = shop.inventory.take()
+        shop.ledger.note("hold", buyer=buyer, price=price, inventory=left)
+        if not left:
+            shop.ledger.sold_out()
+        shop.env.process(self._check_out(buyer, price))
+        return True
+
+    def _check_out(self, buyer: int, price: float) -> Process:
+        shop, holds, inventory = self.shop, self.holds, self.shop.inventory
+        if draw(self.key, 2 * buyer) >= holds.abandon_rate:
+            yield shop.env.timeout(holds.duration * draw(self.key, 2 * buyer + 1))
             shop.pay(buyer, price)
         else:
-            yield env.timeout(holds.duration)
+            yield shop.env.timeout(holds.duration)
             inventory.put(1)
-            ledger.note("hold_abandoned", buyer=buyer, price=price, inventory=inventory.level)
+            shop.ledger.note("hold_abandoned", buyer=buyer, price=price, inventory=inventory.level)
             shop.seller.hear(buyer, price, False)
-
-    shop.checkout = reserve

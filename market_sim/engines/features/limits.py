@@ -2,24 +2,24 @@
 
 import math
 
-from market_sim.engines.agents import Shop
+from market_sim.engines.agents import Feature, Shop
 from market_sim.market import Limits
 
 
-def install(shop: Shop, limits: Limits) -> None:
+class LimitsFeature(Feature):
     """The strategy hears the price that was really posted. Making no offer is always allowed."""
-    seller, wish = shop.seller, shop.seller.pricer.price
-    posted, changed = math.inf, -math.inf
 
-    def price(time: float, inventory: float, buyers_left: float) -> float:
-        nonlocal posted, changed
-        wanted = wish(time, inventory, buyers_left)
-        if wanted in (posted, math.inf):
-            return wanted
-        if time - changed < limits.min_interval or (limits.markdowns_only and wanted > posted):
-            shop.ledger.note("price_limited", buyer=seller.buyer, wanted=wanted, price=posted)
-        else:
-            posted, changed = wanted, time
-        return posted
+    def __init__(self, shop: Shop, limits: Limits) -> None:
+        super().__init__(shop)
+        self.limits, self.standing, self.changed_at = limits, math.inf, -math.inf
 
-    seller.pricer.price = price
+    def adjust_price(self, time: float, price: float) -> float:
+        shop, limits, standing = self.shop, self.limits, self.standing
+        if price in (standing, math.inf):
+            return price
+        too_soon = time - self.changed_at < limits.min_interval
+        if too_soon or (limits.markdowns_only and price > standing):
+            shop.ledger.note("price_limited", buyer=shop.seller.buyer, wanted=price, price=standing)
+            return standing
+        self.standing, self.changed_at = price, time
+        return price

@@ -6,22 +6,26 @@ import simpy
 
 from market_sim._support.streams import draw
 from market_sim.demand.setting import Buyer
-from market_sim.engines.agents import Process, Shop
+from market_sim.engines.agents import Feature, Process, Shop
 from market_sim.market import Patience
 
 
-def install(shop: Shop, patience: Patience, key: float, horizon: float) -> None:
+class PatienceFeature(Feature):
     """A price is posted when a buyer arrives. That buyer answers first, and then those waiting
     who would pay it, in order of arrival, while stock lasts."""
-    env, ledger = shop.env, shop.ledger
-    waiting: list[tuple[float, int, simpy.Event]] = []  # by rising value
 
-    def linger(me: Buyer, price: float) -> Process:
-        number, time, value, _, _ = me
-        serve_waiting(price)
-        if value >= price or draw(key, number) >= patience.share:
+    def __init__(self, shop: Shop, patience: Patience, key: float, horizon: float) -> None:
+        super().__init__(shop)
+        self.patience, self.key, self.horizon = patience, key, horizon
+        self.waiting: list[tuple[float, int, simpy.Event]] = []  # by rising value
+
+    def after_offer(self, buyer: Buyer, price: float) -> Process:
+        number, time, value, _, _ = buyer
+        env, ledger, waiting = self.shop.env, self.shop.ledger, self.waiting
+        self._serve_waiting(price)
+        if value >= price or draw(self.key, number) >= self.patience.share:
             return
-        wait, served = min(patience.wait, horizon - time), env.event()
+        wait, served = min(self.patience.wait, self.horizon - time), env.event()
         ledger.note("waiting", buyer=number, until=time + wait)
         bisect.insort(waiting, (value, number, served))
         yield served | env.timeout(wait)
@@ -29,14 +33,13 @@ def install(shop: Shop, patience: Patience, key: float, horizon: float) -> None:
             del waiting[bisect.bisect_left(waiting, (value, number))]
             ledger.note("gave_up", buyer=number)
 
-    def serve_waiting(price: float) -> None:
+    def _serve_waiting(self, price: float) -> None:
+        shop, waiting = self.shop, self.waiting
         willing = waiting[bisect.bisect_left(waiting, (price,)) :] if shop.inventory.level else []
         for value, number, served in sorted(willing, key=lambda entry: entry[1]):
             if not shop.inventory.level:
                 return
             del waiting[bisect.bisect_left(waiting, (value, number))]
             served.succeed()
-            ledger.offer(env.now, number, price, True)
+            shop.ledger.offer(shop.env.now, number, price, True)
             shop.checkout(number, price)
-
-    shop.linger = linger

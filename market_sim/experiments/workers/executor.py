@@ -117,7 +117,7 @@ def _work_until_long(queue: TaskQueue, progress: Progress) -> None:
     """Work here until the rest is estimated, or then measured, to be worth starting workers."""
     if queue.seconds_left > 2 * WORTH_WORKERS or not (first := queue.take()):
         return
-    _do_here(queue, first, progress)  # not timed: it loads or compiles the kernels
+    _do_here(queue, first, progress)  # not timed: it loads or compiles the code
     start, before = time.monotonic(), queue.seconds_left
     while task := queue.take():
         _do_here(queue, task, progress)
@@ -128,8 +128,8 @@ def _work_until_long(queue: TaskQueue, progress: Progress) -> None:
 
 def _do_here(queue: TaskQueue, task: Task, progress: Progress) -> None:
     runner, drawn = queue.experiment.runner(task.cell), 0
-    engines = [player.engine for player in runner.players]
-    passes = engines.count("simpy") + ("compiled" in engines)
+    engines = [strategy.engine for strategy in runner.strategies]
+    passes = engines.count("simpy") + (set(engines) != {"simpy"})
     buyers = passes * runner.setting.info.buyers * len(task.replications)
 
     def on_block(block: Block) -> None:

@@ -5,49 +5,62 @@ half what the fit expects. An alarm wipes out all but a trace of the past.
 """
 
 import math
+from typing import ClassVar
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel, subroutine
-from market_sim.strategies.paced import layout as at
+import attrs
+
+from market_sim.market import MarketInfo
+from market_sim.strategies.fixed import FixedPricer
+from market_sim.strategies.paced.strategy import PacedPricer, PacedUCB
+from market_sim.strategies.protocol import Pricer
 
 _SHIFT = math.log(2)
 _TRACE = 3.0
 """How many sales' worth of the past outlives an alarm."""
 
 
-def alarm_level(buyers: int) -> float:
-    """The log-likelihood ratio that raises an alarm. It grows so that false ones stay rare."""
-    return max(5.0, math.log(buyers) - 2)
+@attrs.frozen(slots=False)
+class ChangeAwareUCB(PacedUCB):
+    """paced-ucb for changing demand: watches for change, and forgets what no longer holds."""
+
+    kind: ClassVar[str] = "change-aware-ucb"
+
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return FixedPricer(0) if market.prices == (0,) else ChangeAwarePricer(market)
 
 
-@kernel
-def expect(slots: Floats, log_odds: float) -> None:
-    """Set both tests for a price with these fitted log-odds: what any answer costs each of them."""
-    rate = 1 / (1 + math.exp(-log_odds))
-    slots[at.RISE_COST], slots[at.FALL_COST] = math.log(1 + rate), math.log(1 - rate / 2)
+class ChangeAwarePricer(PacedPricer):
+    def __init__(self, market: MarketInfo) -> None:
+        super().__init__(market)
+        self.alarm = max(5.0, math.log(market.buyers) - 2)
+        """The log-likelihood ratio that raises an alarm. It grows so that false ones stay rare."""
+        self.rise = self.fall = 0.0
+        """The two tests' log-likelihood ratios."""
+        self.rise_cost = self.fall_cost = 0.0
+        """What any answer at the posted price costs each of them."""
+        self.faded_at = 0.0
 
+    def expect(self, log_odds: float) -> None:
+        rate = 1 / (1 + math.exp(-log_odds))
+        self.rise_cost, self.fall_cost = math.log(1 + rate), math.log(1 - rate / 2)
 
-@kernel
-def watch(slots: Floats, price: float, sold: bool) -> None:
-    """Add an answer to both tests. An alarm brings the next review forward."""
-    if slots[at.RISE_COST] > 0 and price == slots[at.POSTED]:
-        slots[at.RISE] = max(0.0, slots[at.RISE] + _SHIFT * sold - slots[at.RISE_COST])
-        slots[at.FALL] = max(0.0, slots[at.FALL] - _SHIFT * sold - slots[at.FALL_COST])
-        if max(slots[at.RISE], slots[at.FALL]) > slots[at.ALARM]:
-            slots[at.LEFT_FLOOR] = math.inf
+    def watch(self, price: float, sold: bool) -> None:
+        if self.rise_cost > 0 and price == self.posted:
+            self.rise = max(0.0, self.rise + _SHIFT * sold - self.rise_cost)
+            self.fall = max(0.0, self.fall - _SHIFT * sold - self.fall_cost)
+            if max(self.rise, self.fall) > self.alarm:
+                self.least_buyers_left = math.inf  # review at once
 
-
-@subroutine
-def forget(slots: Floats, table: Floats) -> None:
-    """Fade the counts: by a factor of e over a season, and far more after an alarm."""
-    kept = math.exp((slots[at.FADED_AT] - slots[at.ASKED]) / slots[at.BUYERS])
-    slots[at.FADED_AT], rungs = slots[at.ASKED], int(slots[at.RUNGS])
-    if max(slots[at.RISE], slots[at.FALL]) > slots[at.ALARM]:
-        sales = 1.0
-        for rung in range(rungs):
-            sales += table[at.SALES, rung]
-        kept, slots[at.RISE], slots[at.FALL] = min(0.5, _TRACE / sales), 0.0, 0.0
-    for rung in range(rungs):
-        factor = kept if table[at.OFFERS, rung] * kept > 1e-3 else 0.0
-        table[at.OFFERS, rung] *= factor
-        table[at.SALES, rung] *= factor
+    def forget(self) -> None:
+        """Fade the counts: by a factor of e over a season, and far more after an alarm."""
+        ladder, kept = self.ladder, math.exp((self.faded_at - self.offered) / self.buyers)
+        self.faded_at = self.offered
+        if max(self.rise, self.fall) > self.alarm:
+            sales = 1.0
+            for rung in range(ladder.size):
+                sales += ladder.sales[rung]
+            kept, self.rise, self.fall = min(0.5, _TRACE / sales), 0.0, 0.0
+        for rung in range(ladder.size):
+            factor = kept if ladder.offers[rung] * kept > 1e-3 else 0.0
+            ladder.offers[rung] *= factor
+            ladder.sales[rung] *= factor

@@ -3,11 +3,9 @@
 import math
 
 from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel, subroutine
-from market_sim.strategies.paced.layout import HOPED, LOG_ODDS, PLANNED, POOLED, SHARE, VARIANCE
+from market_sim._support.jit import subroutine
+from market_sim.strategies.paced.ladder import RAREST, Ladder
 
-RAREST = 1e-12
-"""Rates keep this far from 0 and 1, so that their log-odds are finite."""
 _OPTIMISM, _HORIZON = 0.48, 1.2
 """The bound is z standard deviations up, with z^2 = OPTIMISM ln(1 + HORIZON to_learn)."""
 _PLANNED_DOUBT = 0.28
@@ -20,11 +18,11 @@ _TELLING = 0.5
 
 
 @subroutine
-def hope(table: Floats, rungs: int, buyers_left: float) -> None:
-    """Fill HOPED and PLANNED, as bounds that are wide while the buyers left could teach much."""
+def hope(ladder: Ladder, buyers_left: float) -> None:
+    """Set `hoped` and `planned`, as bounds that are wide while the buyers left could teach much."""
     hoped, planned, surest = 1 - RAREST, 1 - RAREST, 0.0
-    for rung in range(rungs):
-        mean, variance, rate = table[LOG_ODDS, rung], table[VARIANCE, rung], table[PLANNED, rung]
+    for rung in range(ladder.size):
+        mean, variance, rate = ladder.log_odds[rung], ladder.variances[rung], ladder.planned[rung]
         to_learn = buyers_left * rate * (1 - rate) * variance  # as a multiple of what is known
         doubt = math.sqrt(_OPTIMISM * variance * math.log(1 + _HORIZON * to_learn))
         if variance < surest:  # a cheaper rung caps the dearer ones, unless they are better known
@@ -33,28 +31,26 @@ def hope(table: Floats, rungs: int, buyers_left: float) -> None:
         if bound < hoped:
             hoped, surest = bound, variance
         planned = min(planned, 1 / (1 + math.exp(-mean - _PLANNED_DOUBT * doubt)))
-        table[HOPED, rung], table[PLANNED, rung] = max(hoped, RAREST), max(planned, RAREST)
+        ladder.hoped[rung], ladder.planned[rung] = max(hoped, RAREST), max(planned, RAREST)
 
 
-@kernel
-def best_rung(table: Floats, rungs: int, rates: int, worth: float) -> int:
-    """The rung with the highest margin over an item's `worth`, at the rates in the given row."""
-    best, highest = rungs - 1, 0.0
-    for rung in range(rungs):
-        margin = table[rates, rung] * (table[SHARE, rung] - worth)
+def best_rung(ladder: Ladder, rates: Floats, worth: float) -> int:
+    """The rung with the highest margin over an item's `worth`, at the given sales rates."""
+    best, highest = ladder.size - 1, 0.0
+    for rung in range(ladder.size):
+        margin = rates[rung] * (ladder.shares[rung] - worth)
         if margin >= highest:
             best, highest = rung, margin
     return best
 
 
-@kernel
 def gain_scale(to_sell: float) -> float:
     """1 in a small market, and less in a large one, where smaller gains are worth a search."""
     return min(1.0, math.sqrt(_LARGE / to_sell))
 
 
 @subroutine
-def choose(table: Floats, rungs: int, worth: float, to_sell: float) -> tuple[int, float]:
+def choose(ladder: Ladder, worth: float, to_sell: float) -> tuple[int, float]:
     """The rung to post, and the sales rate that is hoped for there.
 
     That is the fit's best, unless monotonicity leaves room for another price to earn clearly more:
@@ -62,13 +58,13 @@ def choose(table: Floats, rungs: int, worth: float, to_sell: float) -> tuple[int
     market, as that uses up stock. A dearer one is scouted at the cheapest price where a sale would
     surprise the fit, because a refusal there counts against all the dearer ones.
     """
-    best, rival = best_rung(table, rungs, HOPED, worth), best_rung(table, rungs, POOLED, worth)
+    best, rival = best_rung(ladder, ladder.hoped, worth), best_rung(ladder, ladder.pooled, worth)
     scale = gain_scale(to_sell)
-    to_beat = (1 + _WORTH_SCOUTING * scale) * table[HOPED, best] * (table[SHARE, best] - worth)
-    promise = table[POOLED, rival] * (table[SHARE, rival] - worth)
+    to_beat = (1 + _WORTH_SCOUTING * scale) * ladder.hoped[best] * (ladder.shares[best] - worth)
+    promise = ladder.pooled[rival] * (ladder.shares[rival] - worth)
     if promise <= to_beat or (rival <= best and scale == 1):
-        return best, table[HOPED, best]
-    needed, scout = to_beat / (table[SHARE, rival] - worth), min(best + 1, rival)
-    while scout < rival and table[PLANNED, scout] >= _TELLING * needed:
+        return best, ladder.hoped[best]
+    needed, scout = to_beat / (ladder.shares[rival] - worth), min(best + 1, rival)
+    while scout < rival and ladder.planned[scout] >= _TELLING * needed:
         scout += 1
-    return scout, max(needed, table[HOPED, scout])
+    return scout, max(needed, ladder.hoped[scout])

@@ -2,25 +2,16 @@
 
 import math
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel, subroutine
-from market_sim.strategies.grids import PRICE, column_of
-from market_sim.strategies.paced.layout import (
-    CEILING,
-    KEPT_ROWS,
-    LIST,
-    LOG_ODDS,
-    OFFERS,
-    PLANNED,
-    POSITION,
-    RUNGS,
-    SALES,
-    SHARE,
-    SOLD,
-    UNANSWERED,
-)
-from market_sim.strategies.paced.smoothing import position
+import numpy as np
 
+from market_sim._support.arrays import Floats
+from market_sim._support.jit import subroutine
+from market_sim.market import MarketInfo
+from market_sim.strategies.grids import first_at_least
+
+RAREST = 1e-12
+"""Sales rates keep this far from 0 and 1, so that their log-odds are finite."""
+_HEADROOM = 1.3
 _LOWEST_SHARE = 1e-9
 _FINEST = 1e-6
 """The narrowest gap that is split, as a ratio."""
@@ -28,37 +19,99 @@ _CLIFF, _CLIFF_WORTH = 0.5, 0.3
 """A fall in log-odds that suggests a lump, and the gain, in items, that makes it worth finding."""
 
 
-def most_rungs(items: int) -> int:
-    """Room for the opening descent, and for the rungs that so many sales can call for."""
-    return min(2048, 256 + int(4 * items**0.4))
+def position(share: float) -> float:
+    """The log of the price, stretched near the ceiling, where demand curves bend down."""
+    return math.log(share / (_HEADROOM - share))
+
+
+class Ladder:
+    """Each array has an entry for each rung, by rising price. The first `size` are in use."""
+
+    def __init__(self, market: MarketInfo) -> None:
+        self.listed = np.array([price for price in market.prices or () if price > 0])
+        self.listed.flags.writeable = False
+        self.ceiling = float(self.listed[-1] if market.prices else market.max_price)
+        # Room for the opening descent, and for the rungs that so many sales can call for.
+        room = min(2048, 256 + int(4 * min(market.inventory, market.buyers) ** 0.4))
+        self.size = 1
+        self.prices = np.full(room, np.inf)
+        self.shares = np.zeros(room)
+        """The price over the highest allowed, so that no choice depends on the currency."""
+        self.positions = np.zeros(room)
+        """The share, on a scale on which the log-odds of a sale are nearly straight."""
+        self.offers, self.sales, self.unanswered = np.zeros((3, room))
+        self.planned = np.zeros(room)
+        """The fitted sales rate, a little raised. It values the stock, and starts the next fit."""
+        self.prices[0], self.shares[0], self.positions[0] = self.ceiling, 1.0, position(1.0)
+        self.planned[0] = min(0.5, market.inventory / market.buyers + RAREST)
+
+        # Each review works out the rest afresh.
+        self.trials, self.wins = np.zeros((2, room))
+        """Offers and sales, with the items that are in checkout counted as sold."""
+        self.jumps = np.zeros(room)
+        """The variance allowed for a lump of values between this rung and the next."""
+        self.log_odds, self.variances = np.zeros((2, room))
+        """The fitted log-odds of a sale, and their variance."""
+        self.hoped = np.zeros(room)
+        """The optimistic sales rate that chooses the price."""
+        self.pooled = np.zeros(room)
+        """The bound on the sales rate that assumes only that dearer prices sell no better."""
+
+    @subroutine
+    def add_rung(self, low: float, high: float) -> None:
+        """Add a price with a share between `low` and `high`, if there is one and there is room."""
+        if self.size == len(self.prices):
+            return
+        if len(self.listed):
+            price = _nearest(self.listed, (low + high) / 2 * self.ceiling)
+            share = price / self.ceiling
+        else:
+            numerator, denominator = _roundest(low, high)
+            price, share = numerator * self.ceiling / denominator, numerator / denominator
+        rung = first_at_least(self.prices, price)
+        if price == self.prices[rung]:
+            return
+        _insert(self.prices, self.size, rung, price)
+        _insert(self.shares, self.size, rung, share)
+        _insert(self.positions, self.size, rung, position(share))
+        _insert(self.offers, self.size, rung, 0.0)
+        _insert(self.sales, self.size, rung, 0.0)
+        _insert(self.unanswered, self.size, rung, 0.0)
+        _insert(self.planned, self.size, rung, self.planned[rung])
+        self.size += 1
+
+    def extend(self) -> None:
+        """Keep an untried price below all that were tried."""
+        cheapest = self.listed[0] if len(self.listed) else 0.0
+        if self.offers[0] + self.unanswered[0] > 0 and self.prices[0] > cheapest:
+            size, share = self.size, self.shares[0]
+            while self.size == size and share > _LOWEST_SHARE:  # a price list may have a wide gap
+                self.add_rung(0.4 * share, 0.8 * share)
+                share /= 2
+
+    def refine(self, rung: int, sold: float, to_sell: float) -> None:
+        """Split the gaps beside a rung, if they are wide for the sales so far or may hide a lump.
+
+        Gaps narrow as sales^(-1/4), which suits a smooth curve. Past about a thousand sales they
+        narrow faster than sales^(-1/3), so that no bump between rungs can cost as much as k^(2/3).
+        """
+        widest = min(0.5 * (sold + 1) ** -0.25, 1.4 * (sold + 1) ** -0.4)
+        for lower in (rung, rung - 1):  # the upper gap first, as a new rung moves those above it
+            if 0 <= lower < self.size - 1:
+                low, high = self.shares[lower], self.shares[lower + 1]
+                gap, fall = 1 - low / high, self.log_odds[lower] - self.log_odds[lower + 1]
+                lump = fall > _CLIFF and self.sales[lower] > 0 and gap * to_sell > _CLIFF_WORTH
+                if gap > widest or (lump and gap > _FINEST):
+                    self.add_rung(low, high)
 
 
 @subroutine
-def add_rung(slots: Floats, table: Floats, low: float, high: float) -> None:
-    """Add a price with a share between `low` and `high`, if there is one and there is room."""
-    rungs = int(slots[RUNGS])
-    if rungs == table.shape[1]:
-        return
-    if len(slots) > LIST:
-        price = _listed(slots, low, high)
-        share = price / slots[CEILING]
-    else:
-        numerator, denominator = _roundest(low, high)
-        price, share = numerator * slots[CEILING] / denominator, numerator / denominator
-    column = column_of(table, price)
-    if price == table[PRICE, column]:
-        return
-    for row in range(KEPT_ROWS):
-        for moved in range(rungs, column, -1):
-            table[row, moved] = table[row, moved - 1]
-        table[row, column] = 0.0
-    slots[RUNGS] += 1
-    table[PRICE, column], table[SHARE, column] = price, share
-    table[POSITION, column] = position(share)
-    table[PLANNED, column] = table[PLANNED, column + 1]
+def _insert(entries: Floats, size: int, place: int, entry: float) -> None:
+    for moved in range(size, place, -1):
+        entries[moved] = entries[moved - 1]
+    entries[place] = entry
 
 
-@kernel
 def _roundest(low: float, high: float) -> tuple[float, float]:
     """The roundest decimal in the middle half of the range, as a fraction."""
     middle, reach = (low + high) / 2, (high - low) / 4 * (1 + 1e-9)
@@ -71,40 +124,7 @@ def _roundest(low: float, high: float) -> tuple[float, float]:
         scale *= 10
 
 
-@kernel
-def _listed(slots: Floats, low: float, high: float) -> float:
-    """The listed price nearest to the middle of the range."""
-    middle, below, above = (low + high) / 2 * slots[CEILING], LIST, len(slots) - 1
-    while above - below > 1:
-        probe = (below + above) // 2
-        below, above = (probe, above) if slots[probe] < middle else (below, probe)
-    price: float = slots[below if middle - slots[below] < slots[above] - middle else above]
-    return price
-
-
-@kernel
-def extend(slots: Floats, table: Floats) -> None:
-    """Keep an untried price below all that were tried."""
-    cheapest = slots[LIST] if len(slots) > LIST else 0.0
-    if table[OFFERS, 0] + table[UNANSWERED, 0] > 0 and table[PRICE, 0] > cheapest:
-        rungs, share = slots[RUNGS], table[SHARE, 0]
-        while slots[RUNGS] == rungs and share > _LOWEST_SHARE:  # a price list may have a wide gap
-            add_rung(slots, table, 0.4 * share, 0.8 * share)
-            share /= 2
-
-
-@kernel
-def refine(slots: Floats, table: Floats, column: int, to_sell: float) -> None:
-    """Split the gaps beside a rung, if they are wide for the sales so far or may hide a lump.
-
-    Gaps narrow as sales^(-1/4), which suits a smooth curve. Past about a thousand sales they narrow
-    faster than sales^(-1/3), so that no bump between rungs can cost as much as k^(2/3).
-    """
-    widest = min(0.5 * (slots[SOLD] + 1) ** -0.25, 1.4 * (slots[SOLD] + 1) ** -0.4)
-    for lower in (column, column - 1):  # the upper gap first, as a new rung moves those above it
-        if 0 <= lower < slots[RUNGS] - 1:
-            low, high = table[SHARE, lower], table[SHARE, lower + 1]
-            gap, fall = 1 - low / high, table[LOG_ODDS, lower] - table[LOG_ODDS, lower + 1]
-            lump = fall > _CLIFF and table[SALES, lower] > 0 and gap * to_sell > _CLIFF_WORTH
-            if gap > widest or (lump and gap > _FINEST):
-                add_rung(slots, table, low, high)
+def _nearest(prices: Floats, wanted: float) -> float:
+    place = first_at_least(prices, wanted)
+    below, above = prices[max(0, place - 1)], prices[place]
+    return float(below if wanted - below < above - wanted else above)

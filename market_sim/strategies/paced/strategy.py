@@ -8,7 +8,7 @@ Until the first sale the price falls from the ceiling (`opening`). From then on,
 3. posts the price with the highest optimistic rate x (price - worth) (`choice`), and adds rungs
    near it (`ladder`).
 
-The price then stands until enough has happened to change the answer (`books`). Where two prices
+The price then stands until enough has happened to change the answer. Where two prices
 beat one, they tie at the right worth, and the pace of sales moves the choice between them.
 
 The constants were fitted on synthetic markets of many shapes and sizes. None has a currency.
@@ -17,23 +17,18 @@ The constants were fitted on synthetic markets of many shapes and sizes. None ha
 from typing import ClassVar
 
 import attrs
-import numpy as np
 
-from market_sim._support.arrays import Floats
-from market_sim._support.jit import kernel, subroutine
-from market_sim.market import MarketInfo
-from market_sim.strategies.fixed import fixed_plan
-from market_sim.strategies.grids import PRICE, column_of
-from market_sim.strategies.paced import layout as at
-from market_sim.strategies.paced.books import count, hear, post, stands, take_stock
-from market_sim.strategies.paced.changes import alarm_level, expect, forget, watch
-from market_sim.strategies.paced.choice import RAREST, choose, gain_scale, hope
-from market_sim.strategies.paced.ladder import extend, most_rungs, refine
+from market_sim._support.jit import subroutine
+from market_sim.market import MarketInfo, State
+from market_sim.strategies.fixed import FixedPricer
+from market_sim.strategies.grids import first_at_least
+from market_sim.strategies.paced.choice import choose, gain_scale, hope
+from market_sim.strategies.paced.ladder import Ladder
 from market_sim.strategies.paced.opening import descend
-from market_sim.strategies.paced.pacing import SPREAD, catch_up, shadow_price
-from market_sim.strategies.paced.pooling import find_lumps, pool
-from market_sim.strategies.paced.smoothing import filter_up, position, prior_slope, smooth_down
-from market_sim.strategies.protocol import KernelPlan, Learner, make_slots
+from market_sim.strategies.paced.pacing import Pacing
+from market_sim.strategies.paced.pooling import Pooling
+from market_sim.strategies.paced.smoothing import Smoother
+from market_sim.strategies.protocol import Pricer, Strategy
 
 _RUNG_GROWTH, _STOCK_SHARE, _SEASON_SHARE = 0.25, 0.1, 0.08
 """A price stands until its rung's sales have grown, or stock or season shrunk, by these shares."""
@@ -42,34 +37,13 @@ _FEWEST_SALES = 0.15
 
 
 @attrs.frozen(slots=False)
-class PacedUCB(Learner):
+class PacedUCB(Strategy):
     """Learns the whole demand curve and paces its stock. It needs no tuning."""
 
     kind: ClassVar[str] = "paced-ucb"
-    _forgets: ClassVar[bool] = False
-    _ablated: ClassVar[int] = 0
 
-    def _plan(self, market: MarketInfo) -> KernelPlan:
-        listed = [price for price in market.prices or () if price > 0]
-        if market.prices and not listed:
-            return fixed_plan(0.0)
-        ceiling = listed[-1] if listed else market.max_price
-        table = np.zeros((at.ROWS, most_rungs(min(market.inventory, market.buyers))))
-        table[PRICE] = np.inf
-        table[[PRICE, at.SHARE, at.POSITION], 0] = ceiling, 1.0, position(1.0)
-        table[at.PLANNED, 0] = min(0.5, market.inventory / market.buyers + RAREST)
-        slots = {
-            at.CEILING: ceiling,
-            at.BUYERS: market.buyers,
-            at.SUPPLY: market.inventory,
-            at.SLOPE: prior_slope(market.inventory / market.buyers),
-            at.RUNGS: 1,
-            at.ALARM: alarm_level(market.buyers) if self._forgets else 0,
-            at.ABLATED: self._ablated,
-        }
-        return KernelPlan(
-            price=_price, observe=_observe, slots=np.append(make_slots(slots), listed), table=table
-        )
+    def _pricer(self, market: MarketInfo) -> Pricer:
+        return FixedPricer(0) if market.prices == (0,) else PacedPricer(market)
 
 
 @attrs.frozen(slots=False)
@@ -79,71 +53,111 @@ class Auto(PacedUCB):
     kind: ClassVar[str] = "auto"
 
 
-@attrs.frozen(slots=False)
-class ChangeAwareUCB(PacedUCB):
-    """paced-ucb for changing demand: watches for change, and forgets what no longer holds."""
+class PacedPricer(Pricer):
+    def __init__(self, market: MarketInfo) -> None:
+        self.buyers, self.supply = float(market.buyers), float(market.inventory)
+        self.ladder = Ladder(market)
+        room = len(self.ladder.prices)
+        self.smoother = Smoother(room, self.supply / self.buyers)
+        self.pooling, self.pacing = Pooling(room), Pacing(room)
+        self.opened = False
+        """Whether the opening descent is over."""
+        self.posted, self.rung = 0.0, 0
+        self.batch = self.countdown = 0
+        """The offers allowed until the next review, and those still to come."""
+        self.stock_at_review = self.least_stock = self.least_buyers_left = 0.0
+        """Stock outside this range, or a lower forecast, brings the next review forward."""
+        self.offered = self.taken = self.sold = 0.0
+        """Totals: offers made, items seen to leave the stock, and sales heard of."""
 
-    kind: ClassVar[str] = "change-aware-ucb"
-    _forgets: ClassVar[bool] = True
+    def price(self, state: State) -> float:
+        stock, left = float(state.inventory), state.buyers_left
+        on_course = self.least_stock < stock <= self.stock_at_review
+        if not (on_course and left > self.least_buyers_left and self.countdown > 0):
+            self.review(stock, left)
+        self.countdown -= 1
+        return self.posted
 
+    def observe(self, price: float, sold: bool) -> None:
+        ladder = self.ladder
+        rung = self.rung if price == self.posted else first_at_least(ladder.prices, price)
+        ladder.offers[rung] += 1
+        ladder.sales[rung] += sold
+        ladder.unanswered[rung] -= 1
+        self.sold += sold
+        self.watch(price, sold)
 
-@kernel
-def _price(slots: Floats, table: Floats, time: float, stock: float, left: float) -> float:
-    if not stands(slots, stock, left):
-        _review(slots, table, stock, left)
-    slots[at.COUNTDOWN] -= 1
-    price: float = slots[at.POSTED]
-    return price
+    @subroutine
+    def review(self, stock: float, left: float) -> None:
+        """Choose the price, and how long it stands."""
+        ladder = self.ladder
+        held, unanswered = self.take_stock(stock, left)
+        if not self.opened and self.sold + held == 0:
+            n, k = self.buyers, min(self.supply, self.buyers)
+            self.opened = descend(ladder, self.offered, n, k)
+            self.post(ladder.prices[0], n * min(0.01, 0.05 / k), 1.0)
+            return
+        self.forget()
+        ladder.extend()
+        self.count_checkouts(held / unanswered if held else 0.0)
+        supply = max(stock, self.supply - self.sold - held)  # deliveries to come included
+        self.estimate(left, min(supply, left))
+        rung, rate = choose(ladder, self.worth(supply, left), min(supply, left))
+        self.expect(ladder.log_odds[rung])
+        price, known = ladder.prices[rung], ladder.trials[rung] * rate
+        sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
+        ladder.refine(rung, self.sold, min(supply, left * rate))
+        self.post(price, min(sales / rate, _SEASON_SHARE * left), sales)
 
+    def take_stock(self, stock: float, left: float) -> tuple[float, float]:
+        """Count the offers since the last review. Returns how many items seem to be in checkout,
+        and how many offers have no answer yet."""
+        offers, taken = self.batch - self.countdown, max(0.0, self.stock_at_review - stock)
+        self.ladder.unanswered[self.rung] += offers
+        self.offered += offers
+        self.taken += taken
+        self.pacing.behind += offers * self.pacing.pace - taken
+        self.stock_at_review, self.least_buyers_left = stock, 0.85 * left
+        unanswered = 0.0
+        for rung in range(self.ladder.size):
+            unanswered += max(0.0, self.ladder.unanswered[rung])
+        return max(0.0, min(self.taken - self.sold, unanswered)), unanswered
 
-@kernel
-def _observe(slots: Floats, table: Floats, price: float, sold: bool) -> None:
-    hear(slots, table, price, sold)
-    watch(slots, price, sold)
+    def count_checkouts(self, share: float) -> None:
+        """Set `trials` and `wins`, counting this share of the unanswered offers as sales.
 
+        A refusal is heard at once and a sale only after checkout, so the answers alone would make
+        demand look weak just when the stock is selling fastest.
+        """
+        ladder = self.ladder
+        for rung in range(ladder.size):
+            pending = share * max(0.0, ladder.unanswered[rung])
+            ladder.trials[rung] = ladder.offers[rung] + pending
+            ladder.wins[rung] = ladder.sales[rung] + pending
 
-@subroutine
-def _review(slots: Floats, table: Floats, stock: float, left: float) -> None:
-    held = take_stock(slots, table, stock, left)
-    if not slots[at.OPENED] and slots[at.SOLD] + held == 0:
-        post(slots, table, 0, descend(slots, table), 1.0)
-        return
-    if slots[at.ALARM]:
-        forget(slots, table)
-    extend(slots, table)
-    count(slots, table, held)
-    supply = max(stock, slots[at.SUPPLY] - slots[at.SOLD] - held)  # deliveries to come included
-    _estimate(slots, table, left, min(supply, left))
-    worth = _worth(slots, table, supply, left)
-    column, rate = choose(table, int(slots[at.RUNGS]), worth, min(supply, left))
-    if slots[at.ALARM]:
-        expect(slots, table[at.LOG_ODDS, column])
-    price, known = table[PRICE, column], table[at.TRIALS, column] * rate
-    sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
-    refine(slots, table, column, min(supply, left * rate))
-    post(slots, table, column_of(table, price), min(sales / rate, _SEASON_SHARE * left), sales)
+    def estimate(self, left: float, to_sell: float) -> None:
+        """Fit and bound the sales rate at each rung."""
+        self.pooling.find_lumps(self.ladder)
+        self.smoother.filter_up(self.ladder)
+        self.smoother.smooth_down(self.ladder)
+        hope(self.ladder, left)
+        self.pooling.bound_rates(self.ladder, left / gain_scale(to_sell) ** 2)
 
+    def worth(self, supply: float, left: float) -> float:
+        """What an item is worth if it is kept, as a share of the ceiling."""
+        return self.pacing.worth(self.ladder, supply, left)
 
-@kernel
-def _estimate(slots: Floats, table: Floats, left: float, to_sell: float) -> None:
-    rungs, ablated = int(slots[at.RUNGS]), int(slots[at.ABLATED])
-    find_lumps(table, rungs)
-    filter_up(table, rungs, slots[at.SLOPE])
-    smooth_down(table, rungs)
-    hope(table, rungs, left)
-    pool(table, rungs, left / gain_scale(to_sell) ** 2, not ablated & at.POOLING)
-    if ablated & at.SMOOTHING:  # the pooled bounds stand in for the fit
-        for rung in range(rungs):
-            bound = min(max(table[at.POOLED, rung], RAREST), 1 - RAREST)
-            table[at.HOPED, rung] = table[at.PLANNED, rung] = bound
+    def post(self, price: float, offers: float, sales: float) -> None:
+        """Post a rung's price for so many offers or sales, whichever come first."""
+        self.posted, self.rung = price, first_at_least(self.ladder.prices, price)
+        self.batch = self.countdown = max(1, int(offers))
+        self.least_stock = self.stock_at_review - sales
 
+    def forget(self) -> None:
+        """Called before each fit. This and the next two serve the form for changing demand."""
 
-@kernel
-def _worth(slots: Floats, table: Floats, supply: float, left: float) -> float:
-    ablated = int(slots[at.ABLATED])
-    if ablated & at.RESOLVING:
-        supply, left = slots[at.SUPPLY], slots[at.BUYERS]
-    slots[at.PACE] = min(1.0, supply / left)
-    slots[at.BEHIND], discount = catch_up(slots[at.BEHIND], supply)
-    spread = 1e-9 if ablated & at.SPREADING else SPREAD
-    return discount * shadow_price(table, int(slots[at.RUNGS]), supply, left, spread)
+    def expect(self, log_odds: float) -> None:
+        """Called with the fitted log-odds of a sale at the price that is about to be posted."""
+
+    def watch(self, price: float, sold: bool) -> None:
+        """Called with each answer."""
