@@ -23,4 +23,4 @@ if __name__ == "__main__":
     note = f"{usage:.3f} s against {numpy:.3f} s"
     report("--help / importing numpy", usage / numpy, most=3, note=note)
     note = f"{concert:.2f} s"
-    report("the concert scenario / importing numpy", concert / numpy, most=25, note=note)
+    report("the concert scenario / importing numpy", concert / numpy, most=18, note=note)

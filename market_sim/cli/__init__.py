@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 import warnings
 
@@ -12,8 +13,10 @@ def main() -> None:
     """Run a command. Exit with 0 when done, 2 on bad input, 130 if interrupted, and else 1."""
     # Importing numba and matplotlib makes many objects and no garbage. Searching them again and
     # again, and once more on exit, would take a fifth of a short command's time.
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(500_000, 20, 20)
     atexit.register(gc.freeze)
+    # By default the idle threads of numpy's and scipy's BLAS spin for a while on the other cores.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     try:
         from market_sim.cli import output
         from market_sim.cli.app import app

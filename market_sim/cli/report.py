@@ -1,7 +1,8 @@
 """`market-sim report`, and the report that other commands write."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -21,8 +22,14 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")
     report_into(folder, load_results(folder))
 
 
-def report_into(folder: Path, results: "Results | Replay | list[Replay]") -> None:
-    """Write the folder's report, and say where it is."""
+def report_into(
+    folder: Path,
+    results: "Results | Replay | list[Replay]",
+    try_first: Callable[[Any, Path], bool] | None = None,
+) -> None:
+    """Write the folder's report, unless `try_first` succeeds in that, and say where it is."""
     from market_sim.report.pages.files import REPORT, write_report
 
-    print(f"The report is {printable(write_report(results, folder / REPORT))}")
+    if not (try_first and try_first(results, folder / REPORT)):
+        write_report(results, folder / REPORT)
+    print(f"The report is {printable(folder / REPORT)}")

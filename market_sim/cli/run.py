@@ -10,6 +10,7 @@ from typer import Option
 
 from market_sim.cli import options, output
 from market_sim.cli.report import NoReport, report_into
+from market_sim.cli.report_process import report_process
 from market_sim.errors import InputError, RunError, printable
 
 if TYPE_CHECKING:
@@ -58,31 +59,32 @@ def run(
     arguments = dict(locals())
     if resume and out is None:
         raise InputError("--resume needs --out, the folder of the run to finish")
-    with output.working("simulating") as progress:
-        loaded = options.scenario_from(arguments)
-        from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
-        from market_sim.experiments.runner import run_into
-        from market_sim.experiments.workers.executor import Executor
+    with report_process(wanted=not (as_json or no_report)) as write_report:
+        with output.working("simulating") as progress:
+            loaded = options.scenario_from(arguments)
+            from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
+            from market_sim.experiments.runner import run_into
+            from market_sim.experiments.workers.executor import Executor
 
-        subject = (scenario or values or Path()).stem
-        folder = RunFolder(out, resume=resume) if out else NewRunFolder(Path("logs"), subject)
-        count = int(logs) if logs and re.fullmatch(r"-?[0-9]{1,18}", logs) else logs
-        with _saying_how_to_resume(folder), options.naming_flags(arguments):
-            results = run_into(
-                folder, loaded, engine, count, Executor(workers, scheduler), progress
-            )
-    if as_json:
-        from market_sim.results.exponent import regret_exponents
+            subject = (scenario or values or Path()).stem
+            folder = RunFolder(out, resume=resume) if out else NewRunFolder(Path("logs"), subject)
+            count = int(logs) if logs and re.fullmatch(r"-?[0-9]{1,18}", logs) else logs
+            with _saying_how_to_resume(folder), options.naming_flags(arguments):
+                results = run_into(
+                    folder, loaded, engine, count, Executor(workers, scheduler), progress
+                )
+        if as_json:
+            from market_sim.results.exponent import regret_exponents
 
-        exponents = [fit.to_dict() for fit in regret_exponents(results)]
-        output.show_json(results.to_dict() | ({"exponents": exponents} if exponents else {}))
-        return
-    from market_sim.report.terminal.tables import results_view
+            exponents = [fit.to_dict() for fit in regret_exponents(results)]
+            output.show_json(results.to_dict() | ({"exponents": exponents} if exponents else {}))
+            return
+        from market_sim.report.terminal.tables import results_view
 
-    output.show(results_view(results))
-    print(f"\nThe run folder is {printable(folder.path)}")
-    if not no_report:
-        report_into(folder.path, results)
+        output.show(results_view(results))
+        print(f"\nThe run folder is {printable(folder.path)}")
+        if not no_report:
+            report_into(folder.path, results, write_report)
 
 
 @contextlib.contextmanager

@@ -80,6 +80,7 @@ def scratch_database() -> Iterator[tuple[Any, Path]]:
     with tempfile.TemporaryDirectory(prefix="market-sim-") as scratch:
         try:
             with duckdb.connect(Path(scratch, "tables.duckdb"), config=_SETTINGS) as database:
+                database.execute("PRAGMA disable_checkpoint_on_shutdown")  # the file is thrown away
                 # In Jupyter without ipywidgets the bar is off already, and DuckDB refuses this.
                 with suppress(duckdb.InvalidInputException):
                     database.execute("SET enable_progress_bar = false")

@@ -15,12 +15,13 @@ from market_sim.errors import printable
 from market_sim.report import wording
 from market_sim.report.plots import season as season_plots
 from market_sim.report.plots import sweep as sweep_plots
-from market_sim.report.plots.canvas import Plot
+from market_sim.report.plots.canvas import Plot, blank
 from market_sim.report.plots.demand import plot_demand, plot_offers
 from market_sim.report.plots.revenue import plot_revenue
 from market_sim.report.plots.styles import MARKERS, styles_of
 from market_sim.report.verdict import verdict
 from market_sim.results.rows import Results, details_of, leader, regret_benchmark, rows_by_cell
+from market_sim.results.statistics import margin
 from market_sim.scenario.sweep import cell_title, value_title
 
 _PLOTS = {
@@ -43,6 +44,14 @@ def render(template: str, results: Results | None = None, **facts: Any) -> str:
     defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
     with matplotlib.rc_context(defaults):
         return _templates().get_template(template).render(**facts)
+
+
+def preload() -> None:
+    """Load what every run's page needs: the templates, the fonts, and scipy for the intervals."""
+    for name in ("base.html", "market.html", "run.html", "style.css"):
+        _templates().get_template(name)
+    _svg(blank, "title", "text")
+    margin(2)
 
 
 @functools.cache
