@@ -17,6 +17,7 @@ def benchmarks(
     values: options.Values = None,
     column: options.ValueColumn = None,
     weight_column: options.WeightColumn = None,
+    where: options.Where = None,
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     max_price: options.MaxPrice = None,

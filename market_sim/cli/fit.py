@@ -17,7 +17,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 def fit(
-    file: Annotated[Path, Argument(metavar="FILE", help="A table of offers: CSV, TSV or Excel.")],
+    file: Annotated[Path, Argument(metavar="FILE", help="Offers: CSV, Excel or Parquet.")],
     price_column: Annotated[
         str | None, Option(metavar="NAME", help="The prices' column, by name or number.")
     ] = None,
@@ -27,6 +27,17 @@ def fit(
     offers_column: Annotated[
         str | None, Option(metavar="NAME", help="With counts per price: how many offers were made.")
     ] = None,
+    refused_column: Annotated[
+        str | None, Option(metavar="NAME", help="With counts of yes: how many said no.")
+    ] = None,
+    person_column: Annotated[
+        str | None, Option(metavar="NAME", help="Who answered, if people answered more than once.")
+    ] = None,
+    yes: Annotated[
+        list[str] | None,
+        Option(metavar="TEXT", help='The label that means yes, or ">0". Repeatable.'),
+    ] = None,
+    where: options.Where = None,
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     confidence: Annotated[float, Option(metavar="LEVEL", help="The band's confidence.")] = 0.95,
@@ -59,7 +70,8 @@ def fit(
     else:
         from market_sim.report.terminal.fit import fit_view
 
-        hint = ["", "Give --inventory and --buyers for the best price, and what these prices cost."]
+        cost = "" if result.people else ", and what these prices cost"
+        hint = ["", f"Give --inventory and --buyers for the best price{cost}."]
         output.show(fit_view(result), *(hint if inventory is None else []))
 
 

@@ -36,7 +36,7 @@ def list_kinds(as_json: options.Json = False) -> None:
 
 _FOOTER = (
     'Every kind also takes a name. A kind may be your own class: "my_file.py:MyClass". '
-    "Kinds that read a file also take decimal, delimiter, encoding, sheet, header_row and "
+    "Kinds that read a file also take where, decimal, delimiter, encoding, sheet, header_row and "
     "date_order. Features are tables under [market], such as [market.holds]."
 )
 

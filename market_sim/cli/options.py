@@ -65,13 +65,26 @@ Strategies = Annotated[
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN=TEXT", help="Keep only these rows; != leaves them out. Repeatable."),
+]
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The table's decimal mark: . or ,")]
 Delimiter = Annotated[str | None, Option(metavar="MARK", help="The mark between columns, or tab.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Its encoding, such as cp1252.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")]
 HeaderRow = Annotated[int | None, Option(metavar="N", help="The line of column names; 0 for none.")]
 
-TABLE_KEYS = ("column", "weight_column", "decimal", "delimiter", "encoding", "sheet", "header_row")
+TABLE_KEYS = (
+    "column",
+    "weight_column",
+    "decimal",
+    "delimiter",
+    "encoding",
+    "sheet",
+    "header_row",
+    "where",
+)
 _SCENARIO_KEYS = {
     "buyers": "market.buyers",
     "inventory": "market.inventory",

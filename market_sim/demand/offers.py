@@ -2,33 +2,30 @@
 
 import hashlib
 from functools import cached_property
-from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim._support.params import number, one_of, param, path
+from market_sim._support.params import number, one_of, param
+from market_sim.demand.answers.evidence import Evidence, from_offers
+from market_sim.demand.answers.layouts.counts import too_many
+from market_sim.demand.answers.layouts.layout import Wanted
+from market_sim.demand.answers.layouts.recognise import read_answers
 from market_sim.demand.distributions import discrete_law
-from market_sim.demand.isotonic import Tally, band, estimate
 from market_sim.demand.laws import Law
 from market_sim.demand.recorded import amounts, array_param, as_array
 from market_sim.demand.values import Distribution
-from market_sim.errors import InputError, quoted, warn
+from market_sim.errors import InputError, under, warn
 from market_sim.market import MarketInfo
-from market_sim.tables.grid import folded
-from market_sim.tables.options import TableOptions, column_name, option_name
-from market_sim.tables.reader import Column, Table, read_table
-from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
+from market_sim.tables.frames import Source, table_source
+from market_sim.tables.grid import Column
+from market_sim.tables.options import TableOptions, column_name, labels, option_name
 
 _PRICE_NAMES = ("price", "prices", "offered price", "offer price")
 _ACCEPTED_NAMES = ("accepted", "accept", "sold", "bought", "purchased", "sales", "purchases")
 _OFFERS_NAMES = ("offers", "trials", "impressions", "visitors")
-_COUNT_NAMES = {"count", "n", "freq", "frequency", "weight", "shown", "views", "offered", "total"}
-_MOST_OFFERS = 10**15
-_FEW_ROWS = 20
-"""So few rows, each with its own price, are likelier a summary than a log of single offers."""
 
 
 def _counts(given: object) -> Floats:
@@ -52,70 +49,77 @@ class Offers(Distribution, TableOptions):
     """
 
     kind: ClassVar[str] = "offers"
-    file: Path | None = param(path, "a CSV, TSV or Excel file", None, kw_only=False)
+    file: Source | None = param(
+        table_source, "a CSV, TSV, Excel or Parquet file", None, kw_only=False
+    )
     price_column: str | int | None = param(column_name, "the prices, by name or number", None)
     accepted_column: str | int | None = param(column_name, "yes or no; or how many said yes", None)
     offers_column: str | int | None = param(column_name, "how many offers a row stands for", None)
+    refused_column: str | int | None = param(column_name, "how many said no", None)
+    person_column: str | int | None = param(column_name, "who gave each answer", None)
+    yes: tuple[str, ...] | None = param(labels, "the label that means yes, or a list", None)
     prices: Floats | None = array_param("the prices, in place of a file")
     accepted: Floats | None = array_param("for each, 1 or 0; or a count", _counts)
-    offers: Floats | None = array_param("for each, the offers made; default 1", _counts)
+    offers: Floats | None = array_param("for each, the offers made; default 1")
     curve: str = param(
         one_of("estimate", "low", "high"),
         "estimate; or low or high, an edge of the confidence band",
         "estimate",
     )
     confidence: float = param(number(least=0.5, most=0.99), "the band's confidence level", 0.95)
-    _tally: Tally = attrs.field(init=False, repr=False, eq=False)
+    _evidence: Evidence = attrs.field(init=False, repr=False, eq=False)
     _sha256: str = attrs.field(init=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
-        rows, digest = self._from_arrays() if self.file is None else self._from_file(self.file)
-        if not 0 < rows[2].sum() <= _MOST_OFFERS:
-            where = self.file or "offers"
-            raise InputError(f"{where}: there must be from 1 to {_MOST_OFFERS:.0e} offers in all")
-        object.__setattr__(self, "_tally", Tally.of(*rows))
+        evidence, digest = self._from_arrays() if self.file is None else self._from_file(self.file)
+        object.__setattr__(self, "_evidence", evidence)
         object.__setattr__(self, "_sha256", digest)
 
-    def _from_arrays(self) -> tuple[tuple[Floats, ...], str]:
+    def _from_arrays(self) -> tuple[Evidence, str]:
         if self.prices is None or self.accepted is None:
             raise InputError("give either file, or prices and accepted")
+        for key in ("where", "yes", "refused_column", "person_column"):
+            if getattr(self, key):
+                raise InputError("needs a file or a data frame", key)
         offers = np.ones(len(self.prices)) if self.offers is None else self.offers
         if not len(self.prices) == len(self.accepted) == len(offers):
             raise InputError("prices, accepted and any offers must have the same length")
         if len(bad := np.flatnonzero(self.accepted > offers)):
-            problem = _too_many(self.accepted[bad[0]], offers[bad[0]])
+            problem = too_many(self.accepted[bad[0]], offers[bad[0]])
             advice = "; for counts per price, give offers too" if self.offers is None else ""
             raise InputError(problem + advice, f"accepted.{bad[0]}")
         rows = (self.prices, self.accepted, offers)
-        return rows, hashlib.sha256(np.array(rows).tobytes()).hexdigest()
+        with under("offers"):
+            return from_offers(*rows), hashlib.sha256(np.array(rows).tobytes()).hexdigest()
 
-    def _from_file(self, file: Path) -> tuple[tuple[Floats, ...], str]:
+    def _from_file(self, file: Source) -> tuple[Evidence, str]:
         if any(array is not None for array in (self.prices, self.accepted, self.offers)):
             raise InputError("give either file, or prices and accepted")
-        price = Column(self.price_column, "amount", "price_column", _PRICE_NAMES)
-        answer = Column(self.accepted_column, "answer", "accepted_column", _ACCEPTED_NAMES)
-        offers = Column(self.offers_column, "count", "offers_column", _OFFERS_NAMES)
-        one_per_row = [price, answer] if self.offers_column is None else []
-        table = read_table(file, [price, answer._replace(cells="count"), offers], self, one_per_row)
-        if len(table.columns) == 2:
-            _warn_of_unread_counts(file, table)
-            return (*table.columns, np.ones(len(table.lines))), table.sha256
-        _, yes, made = table.columns
-        if len(bad := np.flatnonzero(yes > made)):
-            problem = _too_many(yes[bad[0]], made[bad[0]])
-            raise InputError(
-                f"{file}: line {table.lines[bad[0]]}: {problem}; are the columns swapped?"
-            )
-        return table.columns, table.sha256
+        keys = ("offers_column", "refused_column", "person_column")
+        given = [key for key in keys if getattr(self, key) is not None]
+        given += ["yes"] * bool(self.yes and self.refused_column is not None)
+        if len(given) > 1:
+            raise InputError(f"cannot go with {option_name(given[0])}; leave one out", given[1])
+        accepted = Column(self.accepted_column, "answer", "accepted_column", _ACCEPTED_NAMES)
+        wanted = Wanted(
+            price=Column(self.price_column, "amount", "price_column", _PRICE_NAMES),
+            accepted=accepted._replace(yes=self.yes or ()),
+            offers=Column(self.offers_column, "size", "offers_column", _OFFERS_NAMES),
+            refused=Column(self.refused_column, "count", "refused_column"),
+            person=Column(self.person_column, "text", "person_column", optional=True),
+            decimal=self.decimal,
+        )
+        return read_answers(file, wanted, self)
 
     @cached_property
     def _steps(self) -> tuple[Floats, Floats]:
         """Values and their weights. Each buyer gets the lowest value that fits the curve."""
         if self.curve == "estimate":
-            rates = estimate(self._tally)
+            rates = self._evidence.estimate()
         else:
-            rates = band(self._tally, self.confidence)[0 if self.curve == "low" else 2]
-        values, weights = np.append(0.0, self._tally.prices), -np.diff(rates, prepend=1, append=0)
+            rates = self._evidence.band(self.confidence)[0 if self.curve == "low" else 2]
+        values = np.append(0.0, self._evidence.tally.prices)
+        weights = -np.diff(rates, prepend=1, append=0)
         return values[weights > 0], weights[weights > 0]
 
     def _record(self) -> dict[str, Any]:
@@ -125,34 +129,17 @@ class Offers(Distribution, TableOptions):
         return {**keys, "sha256": self._sha256, "equivalent": same}
 
     def _largest_value(self) -> float:
-        return float(self._tally.prices[-1])
+        return float(self._evidence.tally.prices[-1])
 
     def _law(self, market: MarketInfo) -> Law:
         highest = self._largest_value()
         if (market.prices[-1] if market.prices else market.max_price) > highest:
             warn(f"no price above {highest:.12g} was offered, so here nobody pays more than that")
-        if self._tally.accepted.sum() == self._tally.offers.sum():
+        if self._evidence.tally.sold == self._evidence.tally.offers.sum():
             warn("nobody refused an offer; if the data has only the sales, add the refusals")
         return discrete_law(*self._steps, market)
 
 
-def tally_of(demand: Offers) -> Tally:
-    """The offers that `demand` was fitted from."""
-    return demand._tally  # noqa: SLF001
-
-
-def _too_many(accepted: float, offers: float) -> str:
-    return f"more accepted ({accepted:g}) than offered ({offers:g})"
-
-
-def _warn_of_unread_counts(file: Path, table: Table) -> None:
-    names = [name for name in table.other_names if folded(name) in {*_COUNT_NAMES, *_OFFERS_NAMES}]
-    if has_distinct_rows(table):
-        is_summary = len(table.lines) <= _FEW_ROWS and table.names[1] in table.numeric_names
-        names += [n for n in unread_numbers(table) if is_summary or is_named_like_a_count(n)]
-    if names:
-        warn(
-            f"{file}: each row counts as one offer; if {quoted(names[0])} counts offers, set "
-            f"{option_name('offers_column', names[0])}, with the number accepted in place of "
-            "yes or no"
-        )
+def evidence_of(demand: Offers) -> Evidence:
+    """The answers that `demand` was fitted from."""
+    return demand._evidence  # noqa: SLF001

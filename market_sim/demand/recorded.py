@@ -1,10 +1,10 @@
 """Demand and arrivals made of the user's own data: a file's column, or an array."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
-from pathlib import Path
 from typing import Any, ClassVar
 
 import attrs
@@ -12,7 +12,7 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim._support.kinds import Kind
-from market_sim._support.params import Check, number, one_of, param, path
+from market_sim._support.params import Check, flag, number, one_of, param
 from market_sim._support.streams import Purpose, stream_keys, uniforms
 from market_sim.demand.arrivals.clocks import Arrivals, Clock, Listed, Regular, sellers_forecast
 from market_sim.demand.distributions import discrete_law
@@ -21,8 +21,9 @@ from market_sim.demand.values import Demand, Distribution, Draw, Values
 from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.market import MarketInfo
 from market_sim.tables.dates import days_of
-from market_sim.tables.grid import BadCell, Cell
-from market_sim.tables.options import TableOptions, column_name, option_name
+from market_sim.tables.frames import Source, table_source
+from market_sim.tables.grid import BadCell, Cell, folded
+from market_sim.tables.options import TableOptions, column_name, option_name, time_columns
 from market_sim.tables.reader import Column, Table, read_table
 from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
 
@@ -30,6 +31,11 @@ MAX_RECORDED_VALUES = 100_000
 """A log's first line holds an empirical distribution with up to this many distinct values."""
 _VALUE_NAMES = ("value", "values", "wtp", "willingness to pay", "bid")
 _TIME_NAMES = ("time", "times", "timestamp", "date", "day")
+_COUNTS_DOWN = re.compile(
+    r"\blead|\b(?:before|until|till|remaining|left|ahead|advance|prior|countdown|dbd|dtd)\b"
+    r"|(?:day|hour|week|time)s? ?(?:to|out|before|until|left)"
+)
+_ABOUT_COUNTDOWN = "true if the times count down to the season's end, as days before a flight do"
 _FAR_ABOVE = 5
 """A few values stand far above the rest if they are at least this many times the next."""
 
@@ -47,6 +53,8 @@ def as_array(given: object) -> Any:
 
 def amounts(given: object) -> Floats:
     """Check an array of numbers that are not negative."""
+    if hasattr(type(given), "columns"):
+        raise InputError("must be a list of numbers; give a data frame as file=")
     array = as_array(given)
     if array.ndim != 1 or not len(array) or array.dtype.kind not in "iuf":
         raise InputError(f"must be a list of one or more numbers, not {quoted(given)}")
@@ -87,7 +95,7 @@ def array_param(about: str, check: Check[Floats] = amounts, **options: Any) -> A
 class _Recorded(Kind, TableOptions):
     """A kind that reads its data once, when it is made."""
 
-    file: Path | None = param(path, "a CSV, TSV or Excel file", None)
+    file: Source | None = param(table_source, "a CSV, TSV, Excel or Parquet file", None)
     column: str | int | None = param(column_name, "its name or number", None)
     _data: tuple[Floats, ...] = attrs.field(init=False, repr=False, eq=False)
     _sha256: str = attrs.field(init=False, repr=False)
@@ -194,22 +202,31 @@ class Trace(_Recorded, Demand):
     kind: ClassVar[str] = "trace"
     values: Floats | None = array_param("the values, in place of a file")
     times: Floats | None = array_param("their arrival times, in place of a file", _times)
-    time_column: str | int | None = param(column_name, "the arrival times", None, kw_only=True)
+    time_column: Any = param(
+        time_columns, "the arrival times; or a list of two, date and clock", None, kw_only=True
+    )
+    countdown: bool | None = param(flag, _ABOUT_COUNTDOWN, None, kw_only=True)
     order: str = param(
         one_of("given", "random", "rising", "falling"),
         "given, random (shuffled in each replication), rising or falling",
         "given",
         kw_only=True,
     )
+    _end: float | None = attrs.field(init=False, repr=False, default=None)
 
     def __attrs_post_init__(self) -> None:
         columns = [Column(self.column, "amount", "column", _VALUE_NAMES)]
         if self.time_column is not None:
-            columns.append(Column(self.time_column, "time", "time_column"))
-        self._load(columns, values=self.values, times=self.times)
+            columns.append(_time_column(self.time_column, "time_column", self.countdown))
+        table = self._load(columns, values=self.values, times=self.times)
         if len(self._data) > 1:
-            times, order = _from_season_start(self._data[1])
+            _warn_if_counting_down(table, self.countdown)
+            end = float(self._data[1].max()) if self.countdown else None
+            times, order = _from_season_start(self._data[1], end)
             object.__setattr__(self, "_data", (self._data[0][order], times))
+            object.__setattr__(self, "_end", end)
+        elif self.countdown:
+            raise InputError("needs time_column or times", "countdown")
 
     def _largest_value(self) -> float:
         return float(self._data[0].max())
@@ -226,7 +243,7 @@ class Trace(_Recorded, Demand):
             raise InputError(f"has {rows:,} buyers, but market.buyers is {buyers:,}; {advice}")
         if buyers < rows:
             warn(f"only the first {buyers:,} of the trace's {rows:,} buyers come")
-        return Listed(self._data[1][:buyers], None, None) if timed else Regular(buyers)
+        return Listed(self._data[1][:buyers], self._end, None) if timed else Regular(buyers)
 
     def _values(self, market: MarketInfo) -> "FixedSet":
         return FixedSet(self._data[0], self.order, market)
@@ -264,29 +281,62 @@ class Timestamps(_Recorded, Arrivals):
 
     kind: ClassVar[str] = "timestamps"
     replaces_buyers: ClassVar[bool] = False
+    column: Any = param(
+        time_columns, "its name or number; or a list of two, date and clock", None, kw_only=True
+    )
     times: Floats | None = array_param("the arrival times, in place of a file", _times)
     horizon: float | None = param(
         number(above=0), "the season's length; default: the last time", None, kw_only=True
     )
+    countdown: bool | None = param(flag, _ABOUT_COUNTDOWN, None, kw_only=True)
+    _end: float | None = attrs.field(init=False, repr=False, default=None)
 
     def __attrs_post_init__(self) -> None:
-        self._load([Column(self.column, "time", "column", _TIME_NAMES)], times=self.times)
-        times, _ = _from_season_start(self._data[0])
+        column = _time_column(self.column, "column", self.countdown)
+        _warn_if_counting_down(self._load([column], times=self.times), self.countdown)
+        longest = float(self._data[0].max())
+        end = (self.horizon or longest) if self.countdown else None
+        if end is not None and end < longest:
+            raise InputError(f"is less than the longest time left, {longest:g}", "horizon")
+        times, _ = _from_season_start(self._data[0], end)
         object.__setattr__(self, "_data", (times,))
+        object.__setattr__(self, "_end", end)
         if self.horizon is not None and self.horizon < times[-1]:
             raise InputError(f"is before the last arrival, at {times[-1]:g}", "horizon")
 
     def _clock(self, buyers: int | None) -> Clock:
-        return Listed(self._data[0], self.horizon, sellers_forecast(buyers))
+        return Listed(self._data[0], self.horizon or self._end, sellers_forecast(buyers))
 
 
-def _from_season_start(times: Floats) -> tuple[Floats, Any]:
-    """The times in rising order, and that order. Times far from 0 count from the first."""
+def _time_column(choice: Any, key: str, countdown: bool | None) -> Column:
+    if not isinstance(choice, tuple):
+        usual = ("lead time", *_TIME_NAMES) if countdown else _TIME_NAMES
+        return Column(choice, "duration" if countdown else "time", key, usual)
+    if countdown:
+        raise InputError("needs one column of times left, not a date and a clock", "countdown")
+    return Column(choice[0], "time", key, clock=choice[1])
+
+
+def _warn_if_counting_down(table: Table | None, countdown: bool | None) -> None:
+    if table and countdown is None and _COUNTS_DOWN.search(folded(table.names[-1])):
+        warn(
+            f"the column {quoted(table.names[-1])} was read as time since the season's start; if "
+            "it counts down to the end, set countdown = true, and if not, countdown = false"
+        )
+
+
+def _from_season_start(times: Floats, end: float | None) -> tuple[Floats, Any]:
+    """The times in rising order, and that order. Times far from 0 count from the first.
+
+    With `end`, the given times count down to it.
+    """
+    if end is not None:
+        times = end - times
     order = times.argsort(kind="stable")
     if (np.diff(times) < 0).any():
         warn("the rows are not in order of time; buyers arrive by their times")
     times = times[order]
-    if times[0] < 0 or times[0] > times[-1] - times[0] > 0:
+    if end is None and (times[0] < 0 or times[0] > times[-1] - times[0] > 0):
         warn(f"times are counted from the first arrival, at {times[0]:.12g}")
         times = times - times[0]
     return times, order

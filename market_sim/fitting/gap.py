@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from market_sim.demand.isotonic import Tally
+from market_sim.demand.answers.isotonic import Tally
 from market_sim.fitting.recommendation import Recommendation
 
 
@@ -40,7 +40,7 @@ def _caveats(tally: Tally, advice: Recommendation) -> Iterator[str]:
             f"They were not: the log sold {tally.sold:,}, more than a stock of "
             f"{advice.inventory:,}, so this gap is not what its prices cost."
         )
-    elif (offers := int(tally.offers.sum())) > advice.buyers:
+    elif (offers := round(tally.offers.sum())) > advice.buyers:
         yield (
             f"They were not: the log has {offers:,} offers, more than the {advice.buyers:,} "
             "given as buyers, so this gap is not what its prices cost."

@@ -1,7 +1,6 @@
 """What a seller's own offers say about demand, and what they cannot say."""
 
-import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -11,8 +10,8 @@ from numpy.typing import ArrayLike
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.params import table_of
 from market_sim.benchmarks.sales import expected_sales
-from market_sim.demand.isotonic import Tally, band, bounds
-from market_sim.demand.offers import Offers, tally_of
+from market_sim.demand.answers.evidence import Evidence
+from market_sim.demand.offers import Offers, evidence_of
 from market_sim.errors import InputError
 from market_sim.fitting.gap import Gap, gap_of
 from market_sim.fitting.recommendation import Recommendation
@@ -24,7 +23,8 @@ class Fit:
     """The sales rate at each price offered, by rising price."""
 
     prices: Floats
-    offers: Ints
+    offers: Ints | Floats
+    """Whole numbers, unless the table's visitors have fractions."""
     accepted: Ints
     sales_rate: Floats
     """The maximum-likelihood estimate, given that it never rises with the price."""
@@ -32,13 +32,15 @@ class Fit:
     sales_rate_high: Floats
     """A simultaneous band: with probability `confidence`, it holds at all prices at once."""
     confidence: float
+    people: int | None
+    """How many answered, in a survey that asked each of them several prices. Otherwise None."""
     recommendation: Recommendation | None
     """None without inventory, or if nothing could be earned."""
     earned: float
     """The sum of the prices accepted."""
     sold: int
     gap: Gap | None
-    """What the recommendation would have earned beyond that. None without one."""
+    """What the recommendation would have earned beyond that. None without one, or in a survey."""
     notes: tuple[str, ...]
     """What the offers cannot tell, in plain sentences."""
     demand: Offers = attrs.field(repr=False)
@@ -53,6 +55,7 @@ class Fit:
         return {
             "demand": [dict(zip(("price", *keys), row, strict=True)) for row in rows],
             "confidence": self.confidence,
+            "people": self.people,
             "recommendation": self.recommendation and attrs.asdict(self.recommendation),
             "earned": self.earned,
             "sold": self.sold,
@@ -62,7 +65,7 @@ class Fit:
 
 
 def fit(
-    file: str | os.PathLike[str] | None = None,
+    file: Any = None,
     *,
     prices: ArrayLike | None = None,
     accepted: ArrayLike | None = None,
@@ -70,18 +73,21 @@ def fit(
     buyers: int | None = None,
     inventory: int | None = None,
     confidence: float = 0.95,
-    **file_options: str | int | None,
+    **file_options: Any,
 ) -> Fit:
     """Estimate the sales rate from the offers in `file`, or in `prices` and `accepted`.
 
-    Each row is one offer with a yes or a no, or else a number of `offers` and the number accepted.
+    `file` is a path, or a pandas or polars frame. Each row is one offer with a yes or a no, or a
+    number of `offers` and the number accepted, or one person's answers to several prices.
     With `inventory`, the result recommends a price, and compares it with what the offers earned.
     `buyers` defaults to the number of offers. `file_options` are `price_column`, `accepted_column`,
-    `offers_column`, `decimal`, `delimiter`, `encoding`, `sheet` and `header_row`.
+    `offers_column`, `refused_column`, `person_column`, `yes`, `where`, `decimal`, `delimiter`,
+    `encoding`, `sheet` and `header_row`.
     """
-    if file is not None and not isinstance(file, str | os.PathLike):
-        mend = 'give its columns, as in fit(prices=data["price"], accepted=data["accepted"])'
-        raise InputError(f"must be a path; for a {type(file).__name__}, {mend}", "file")
+    if isinstance(file, Mapping | list | np.ndarray):
+        advice = 'give its columns, as in fit(prices=data["price"], accepted=data["accepted"])'
+        problem = f"must be a path or a data frame; for a {type(file).__name__}, {advice}"
+        raise InputError(problem, "file")
     if buyers is not None and inventory is None:
         raise InputError("is missing; a recommendation needs the stock too", "inventory")
     if "curve" in file_options:
@@ -89,21 +95,23 @@ def fit(
     market = None if inventory is None else Market(buyers=buyers, inventory=inventory)
     data = {"file": file, "prices": prices, "accepted": accepted, "offers": offers}
     demand = table_of(Offers)({**data, "confidence": confidence, **file_options})
-    tally = tally_of(demand)
-    low, rates, high = band(tally, demand.confidence)
+    evidence = evidence_of(demand)
+    tally = evidence.tally
+    low, rates, high = evidence.band(demand.confidence)
     result = Fit(
         prices=tally.prices,
-        offers=tally.offers.astype(np.int64),
+        offers=tally.offers if (tally.offers % 1).any() else tally.offers.astype(np.int64),
         accepted=tally.accepted.astype(np.int64),
         sales_rate=rates,
         sales_rate_low=low,
         sales_rate_high=high,
         confidence=demand.confidence,
+        people=evidence.people,
         recommendation=None,
         earned=tally.earned,
         sold=tally.sold,
         gap=None,
-        notes=(*_notes_on_data(tally, demand.confidence), *_notes_on_assumptions(tally)),
+        notes=(*_notes_on_data(evidence, demand.confidence), *_notes_on_assumptions(evidence)),
         demand=demand,
     )
     if market is None:
@@ -126,13 +134,15 @@ def _sales(rates: Floats, buyers: int, inventory: int) -> Floats:
 
 
 def _with_a_buyer_per_offer(result: Fit, inventory: int) -> Fit:
-    buyers = int(result.offers.sum())
+    buyers = result.people or round(result.offers.sum())
     if buyers > MAX_BUYERS:
         raise InputError(f"is missing, and one for each offer is over {MAX_BUYERS:,}", "buyers")
     result = _with_recommendation(result, buyers, inventory)
-    note = (
-        f"The number of buyers was not given, so it is taken as {buyers:,}, one for each offer. "
-        "If more came, such as after the stock had gone, set buyers (--buyers)."
+    note = f"The number of buyers was not given, so it is taken as {buyers:,}, " + (
+        "the number who answered. Set buyers (--buyers) to the size of your market."
+        if result.people
+        else "one for each offer. If more came, such as after the stock had gone, set buyers "
+        "(--buyers)."
     )
     return attrs.evolve(result, notes=(*result.notes, note))
 
@@ -155,7 +165,7 @@ def _with_recommendation(result: Fit, buyers: int, inventory: int) -> Fit:
         cautious_revenue_low=float(low[cautious]),
     )
     notes = (*_notes_on_other_prices(result, advice, high), *result.notes)
-    gap = gap_of(tally_of(result.demand), advice)
+    gap = None if result.people else gap_of(evidence_of(result.demand).tally, advice)
     return attrs.evolve(result, recommendation=advice, gap=gap, notes=notes)
 
 
@@ -185,10 +195,11 @@ def _notes_on_other_prices(result: Fit, advice: Recommendation, high: Floats) ->
         yield f"An untried price {where} {prices[gap]:.12g} could earn up to {amount}."
 
 
-def _notes_on_data(tally: Tally, confidence: float) -> Iterator[str]:
+def _notes_on_data(evidence: Evidence, confidence: float) -> Iterator[str]:
     """What is amiss with these offers."""
-    low, high = bounds(tally, confidence)
-    if (low > high).any():
+    yield from evidence.notes
+    tally = evidence.tally
+    if evidence.contradicts_falling_demand(confidence):
         yield (
             "Higher prices sold better than lower ones, by more than chance explains. They were "
             "probably offered to other buyers or at better times, so do not trust this fit."
@@ -204,12 +215,19 @@ def _notes_on_data(tally: Tally, confidence: float) -> Iterator[str]:
         yield "No offer was accepted. Offer lower prices to find where buyers say yes."
 
 
-def _notes_on_assumptions(tally: Tally) -> Iterator[str]:
+def _notes_on_assumptions(evidence: Evidence) -> Iterator[str]:
     """What no log of offers can tell."""
+    tally = evidence.tally
     yield (
         "The sales rate is known only at the prices offered. Between two it lies between theirs, "
         f"below {tally.prices[0]:.12g} it may be 1, and above {tally.prices[-1]:.12g} it may be 0."
     )
+    if evidence.people:
+        yield (
+            "The fit assumes that each person had one value throughout, and would pay what they "
+            "said. The first price that people hear often sways their later answers."
+        )
+        return
     yield (
         "The fit assumes that each offer went to a new buyer, and that the price had nothing to do "
         "with who that was or when. The offers alone cannot confirm this."

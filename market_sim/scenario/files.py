@@ -16,7 +16,7 @@ from market_sim.scenario.sweep import changed
 
 MAX_BYTES = 16 * 2**20
 _KEYS = [field.name for field in attrs.fields(Scenario) if field.init]
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet")
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:

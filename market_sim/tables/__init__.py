@@ -1,1 +1,1 @@
-"""Reading the CSV, TSV and Excel files that people bring."""
+"""Reading the tables that people bring: text files, workbooks, Parquet and data frames."""

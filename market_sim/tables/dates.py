@@ -50,6 +50,18 @@ def moment(cell: Cell) -> Moment | None:
     return _iso(cell) or _free_form(_WEEKDAY.sub("", tidy(cell).lower()))
 
 
+def is_clock(cell: Cell) -> bool:
+    """Whether a cell is a clock time with no date."""
+    at = moment(cell)
+    return at is not None and "clock" in at.form
+
+
+def is_whole_day(cell: Cell) -> bool:
+    """Whether a cell is a date with no clock time, or with midnight."""
+    at = moment(cell)
+    return at is not None and at.form == "a date" and not at.seconds
+
+
 def _iso(text: str) -> Moment | None:
     if text[4:5] != "-":
         return None

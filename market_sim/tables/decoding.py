@@ -51,7 +51,7 @@ def _marked(data: bytes) -> str | None:
     if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 40:
         return "utf-16-be" if even > odd else "utf-16-le"
     controls = sum(map(sample.count, range(1, 9)))
-    if controls > len(sample) / 100 or data.startswith((b"%PDF", b"\x1f\x8b", b"PAR1")):
+    if controls > len(sample) / 100 or data.startswith((b"%PDF", b"\x1f\x8b")):
         raise InputError("is not a text file or a workbook; save the table as CSV or Excel")
     return None
 

@@ -11,7 +11,7 @@ from typing import Any
 from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import is_blank, is_data
 from market_sim.tables.decoding import lines_of
-from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, is_empty
+from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, folded, is_empty
 from market_sim.tables.numerals import numeral
 from market_sim.tables.options import TableOptions, option_name
 
@@ -62,13 +62,19 @@ def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
         return
 
 
-def _head(lines: list[str], delimiter: str, options: TableOptions) -> list[list[Cell]]:
-    """The first rows under this delimiter, from the one above the first number."""
-    rows: list[list[Cell]] = []
+def _first_rows(lines: list[str], delimiter: str, options: TableOptions) -> list[Row]:
+    """The first rows under this delimiter that are not empty."""
+    rows: list[Row] = []
     start = max((options.header_row or 0) - 1, 0)
     with suppress(InputError):
-        filled = (row for _, row in _rows(lines[start:], delimiter) if not is_empty(row))
-        rows.extend(islice(filled, HEAD_ROWS))
+        filled = (row for row in _rows(lines[start:], delimiter) if not is_empty(row[1]))
+        rows.extend((start + line, cells) for line, cells in islice(filled, HEAD_ROWS))
+    return rows
+
+
+def _head(lines: list[str], delimiter: str, options: TableOptions) -> list[list[Cell]]:
+    """The first rows under this delimiter, from the one above the first number."""
+    rows = [cells for _, cells in _first_rows(lines, delimiter, options)]
     first = next((n for n, row in enumerate(rows) if any(map(is_data, row))), 0)
     return rows[max(first - 1, 0) :]
 
@@ -101,10 +107,21 @@ def _commas_are_in_numbers(
     lines: list[str], columns: Sequence[Column], options: TableOptions, notes: list[str]
 ) -> bool:
     """Whether lines such as `12,50` are one number each, rather than two columns."""
-    if len(columns) > 1 or str(columns[0].choice) == "2":
+    if len(columns) > 1 or str(columns[0].choice) == "2" or columns[0].clock:
         return False
-    texts = [str(row[0]).strip() for row in _head(lines, _ONE_COLUMN, options)]
-    header = texts.pop(0) if texts and not numeral(texts[0]) and not is_blank(texts[0]) else None
+    # Rows are found with the comma, so that a line break inside quotes does not start one.
+    rows = _first_rows(lines, ",", options)
+    texts = [str(cells[0] if len(cells) == 1 else lines[n - 1]).strip() for n, cells in rows]
+    first = next((n for n, text in enumerate(texts) if is_data(text)), 1)
+    above = [text for text in texts[:first] if not is_blank(text)]
+    header, texts = above.pop() if above else None, texts[first:]
+    # The line above the numbers may hold units, with the true header of two names above it.
+    wanted = set(map(folded, [str(columns[0].choice), *columns[0].usual]))
+    pairs = [text.split(",") for text in above if text.count(",") == 1 and text[-1] != ","]
+    if pairs and folded(header or "") not in wanted and options.decimal != ",":
+        if any(folded(name.strip('" ')) in wanted for pair in pairs for name in pair):
+            return False
+        header = header if "," in (header or "") else None
     split = [text for text in texts if "," in text]
     numbers = [numeral(text) for text in split]
     if not split or not all(n and (options.decimal != "." or n.with_point) for n in numbers):

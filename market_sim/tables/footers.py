@@ -2,13 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any
 
 import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.tables.grid import Cell, some_lines
-from market_sim.tables.numerals import numeral
+from market_sim.tables.numerals import numeral, rough_value
 
 _FOOT_ROWS = 10
 """How far above the foot a statistic is looked for."""
@@ -21,6 +23,12 @@ _LABEL = re.compile(
     re.I,
 )
 Label = re.Match[str]
+_ALSO_NAMES = ("min", "max", "sum")
+_FORMULAS: dict[str, Callable[[Floats], Any]] = {
+    **dict.fromkeys(("average", "avg", "mean"), np.mean),
+    **dict.fromkeys(("sum", "total"), np.sum),
+    **{"median": np.median, "min": np.min, "max": np.max, "count": len},
+}
 
 
 def summary_label(text: str) -> Label | None:
@@ -29,12 +37,17 @@ def summary_label(text: str) -> Label | None:
 
 
 def summary_rows(
-    lines: Sequence[int], labels: Mapping[int, Label], empty: set[int], notes: list[str]
+    lines: Sequence[int],
+    columns: Sequence[Sequence[Cell]],
+    labels: Mapping[int, Label],
+    empty: set[int],
+    notes: list[str],
 ) -> set[int]:
     """The places among `lines` of the rows to skip.
 
     'Average' could be someone's answer, so a statistic goes only if it stands once, and at the
-    foot. 'SD' or 'N' could be a place, so they go only below a plainer statistic.
+    foot. 'SD' or 'N' could be a place, so they go only below a plainer statistic. Min is a
+    name and Total a brand, so a row stays if its numbers are not what its label says.
     """
     uses = Counter(label[0].lower() for label in labels.values())
     once = {n for n, label in labels.items() if uses[label[0].lower()] == 1}
@@ -43,6 +56,14 @@ def summary_rows(
         foot -= 1
     first = min((n for n in once if n >= foot and labels[n]["statistic"]), default=len(lines))
     drop = {n for n, label in labels.items() if label["total"] or (n in once and n >= first)}
+    wrong = _contradicted(drop, columns, labels, empty, foot)
+    names = {n for n in wrong if labels[n][0].lower() in _ALSO_NAMES}
+    if any(n >= foot for n in drop - wrong):
+        wrong = {n for n in wrong if n < foot or n in names}
+    drop -= wrong
+    if wrong - names:
+        kept = some_lines([lines[n] for n in sorted(wrong - names)])
+        notes.append(f"kept {kept}, labelled like a statistic but not equal to it")
     if drop:
         skipped = some_lines([lines[n] for n in sorted(drop)])
         notes.append(f"skipped totals or statistics on {skipped}")
@@ -52,6 +73,43 @@ def summary_rows(
         kept = some_lines([lines[n] for n in doubtful])
         notes.append(f"kept {kept}, labelled like a statistic; delete any row that is one")
     return drop
+
+
+def _contradicted(
+    rows: set[int],
+    columns: Sequence[Sequence[Cell]],
+    labels: Mapping[int, Label],
+    empty: set[int],
+    foot: int,
+) -> set[int]:
+    """Those of `rows` whose numbers all differ from the statistic that their label names."""
+
+    @cache
+    def numbers(column: int) -> Floats:
+        value = {cell: rough_value(cell) for cell in set(columns[column])}
+        return np.array([value[cell] for cell in columns[column]], float)
+
+    def differs(n: int, column: int, formula: Callable[[Floats], Any]) -> bool:
+        own, others = numbers(column)[n], numbers(column).copy()
+        others[list(rows)] = others[foot:] = np.nan
+        section = others[max((row for row in rows if row < n), default=0) : n]
+        others = others[~np.isnan(others)]
+        if np.isnan(own) or not len(others):
+            return False
+        if formula is np.sum and (own > others.max() * 2 or np.isclose(own, np.nansum(section))):
+            return False
+        rounding = 0.5 if formula is np.mean and own % 1 == 0 else 0
+        return not np.isclose(own, formula(others), rtol=0.01, atol=rounding)
+
+    found = set()
+    for n in rows if len(rows) <= _FOOT_ROWS else ():
+        word = labels[n][0].lower()
+        # A last row called Total may hold any statistic, and so may a row that is set apart.
+        is_plain = n >= foot and (word == "total" or any(foot <= row < n for row in empty))
+        formula = None if is_plain else _FORMULAS.get(word)
+        if formula and all(differs(n, column, formula) for column in range(len(columns))):
+            found.add(n)
+    return found
 
 
 def _is_only_a_statistic(label: Label) -> bool:

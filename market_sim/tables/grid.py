@@ -1,13 +1,18 @@
 """The reader's vocabulary: what is asked for, and the rows of cells that a file gives."""
 
+import numbers
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
+from decimal import Decimal
 from typing import Literal, NamedTuple
 
 import attrs
 
 HEAD_ROWS = 200
 """How many rows are looked at to find the delimiter, the header and the columns."""
+MAX_CELLS = 50_000_000
+"""The most cells, empty ones included, in a sheet, a Parquet file or a data frame."""
 
 Cell = str | float
 """Text, or a number that a workbook stores as one."""
@@ -21,11 +26,20 @@ class Column(NamedTuple):
 
     choice: str | int | None
     """Its name, its number from 1, or None to find it."""
-    cells: Literal["amount", "count", "answer", "time"]
+    cells: Literal[
+        "amount", "count", "size", "answer", "answers", "text", "time", "day", "clock", "duration"
+    ]
+    """A size is a count that may have a fraction. `convert` says what each kind becomes."""
     option: str
     """The key that chooses it, for messages."""
     usual: tuple[str, ...] = ()
     """The names to look for when there is no choice, the likeliest first."""
+    optional: bool = False
+    """If true, a blank becomes NaN and its row is kept."""
+    yes: tuple[str, ...] = ()
+    """For answers: the labels that mean yes, in place of the usual words."""
+    clock: str | int | None = None
+    """For a time in two columns: the second."""
 
 
 @attrs.frozen
@@ -37,6 +51,8 @@ class Grid:
     sheet: str | None = None
     notes: tuple[str, ...] = ()
     """What was guessed on the way here."""
+    header_row: int | None = None
+    """The line of column names, if the format says where they are."""
 
 
 class BadCell(Exception):
@@ -46,6 +62,23 @@ class BadCell(Exception):
         super().__init__(cell, problem)
         self.cell = cell
         self.problem = problem
+
+
+def as_cell(value: object) -> Cell:
+    """A value from a workbook or a data frame, as a cell."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | numbers.Real | Decimal) and not isinstance(value, bool):
+        return float(value) if value == value else ""
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(value.total_seconds(), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if value is None else str(value)
+
+
+def cell_at(cells: list[Cell], place: int) -> Cell:
+    """A row's cell, which is empty if the row stops short of it."""
+    return cells[place] if place < len(cells) else ""
 
 
 def written(cell: Cell) -> str:

@@ -1,6 +1,7 @@
 """Where a table starts: below its titles, at its header if it has one."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from itertools import dropwhile, islice
 from statistics import mode
 
@@ -8,7 +9,18 @@ import attrs
 
 from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import holds, is_blank, is_data
-from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, folded, is_empty, tidy
+from market_sim.tables.grid import (
+    HEAD_ROWS,
+    Cell,
+    Column,
+    Grid,
+    Row,
+    cell_at,
+    folded,
+    is_empty,
+    tidy,
+)
+from market_sim.tables.numerals import numeral
 from market_sim.tables.options import option_name
 
 
@@ -22,6 +34,8 @@ class Head:
     """The first line that may hold data."""
     rows: list[Row]
     """The first rows from there that are not empty."""
+    questions: list[Cell] = attrs.field(factory=list)
+    """The row under the header, if it has no numbers. Survey tools put their questions there."""
 
     @property
     def usual_width(self) -> int:
@@ -30,6 +44,22 @@ class Head:
     @property
     def width(self) -> int:
         return self.usual_width if self.names is None else len(self.names)
+
+    def cells(self, place: int) -> list[Cell]:
+        """A column's cells in the first rows, less the blanks."""
+        return [row[place] for _, row in self.rows if not is_blank(cell_at(row, place))]
+
+    def mostly(self, place: int, test: Callable[[Cell], object]) -> bool:
+        """Whether most of those cells pass a test."""
+        cells = self.cells(place)
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
+
+    def titles(self, place: int) -> list[str]:
+        """A column's name, and the question that a survey tool may have put under it."""
+        if self.names is None:
+            return []
+        question = tidy(cell_at(self.questions, place))
+        return [self.names[place], *[question] * ("?" in question or question.count(" ") >= 4)]
 
 
 def find_head(
@@ -46,6 +76,7 @@ def find_head(
         raise InputError("is empty")
     if header_row is None:
         first, has_header = _detect(rows, columns)
+        _check_titles(rows, first, columns)
         _note(rows, first, has_header, notes)
     else:
         first, has_header = 0, header_row > 0
@@ -54,7 +85,54 @@ def find_head(
         return Head(None, line, rows[first:])
     if first + 1 == len(rows):
         raise InputError(f"has no rows under its header, {shown(cells)}")
-    return Head([tidy(cell) for cell in cells], line + 1, rows[first + 1 :])
+    below = rows[first + 1][1]
+    questions = [] if any(map(is_data, below)) else below
+    return Head([tidy(cell) for cell in cells], line + 1, rows[first + 1 :], questions)
+
+
+def several_tables(first: int, second: int) -> InputError:
+    """The error for a file with one table under another."""
+    return InputError(
+        f"has one table on line {first} and another on line {second}; to read one of them, set "
+        f"{option_name('header_row')} to its line; to read them as one, delete the second header"
+    )
+
+
+def check_for_late_header(grid: Grid, columns: Sequence[Column]) -> None:
+    """After a failure: raise a clearer error if the header is below the rows that are searched."""
+    filled = (row for row in islice(grid.rows(), 100 * HEAD_ROWS) if not is_empty(row[1]))
+    has_data = False
+    for n, (line, cells) in enumerate(filled):
+        # The delimiter was chosen from the rows above, so it may be wrong here.
+        parts: list[Cell] = [p.strip('"') for c in cells for p in re.split("[,;\t|]", str(c))]
+        is_header = _names_in(parts, columns, above_data=True) > 0
+        is_data_row = any(map(is_data, parts)) or any(holds("answer", part) for part in parts)
+        if n < HEAD_ROWS and is_header:
+            return
+        if n >= HEAD_ROWS and (is_header or (is_data_row and not has_data)):
+            raise InputError(
+                f"its table seems to start near line {line}, but only the first {HEAD_ROWS} rows "
+                f"are searched for the header; set {option_name('header_row')} to the header's line"
+            )
+        has_data |= is_data_row
+
+
+def _check_titles(rows: list[Row], first: int, columns: Sequence[Column]) -> None:
+    """Refuse to skip, as titles, rows that are a table themselves and could be the one meant."""
+    header = rows[first][1]
+    is_named = _names_in(header, columns, above_data=True)
+    for n, (line, cells) in enumerate(rows[:first]):
+        below = [row for _, row in rows[n + 1 : first][:2]]
+        if not any(map(is_data, cells)) and below and _filled(rows[n]) >= min(len(header), 2):
+            same = list(map(folded, cells)) == list(map(folded, header))
+            has_numbers = any(
+                all(numeral(cell_at(row, place)) for row in below) for place in range(len(cells))
+            )
+            is_table = has_numbers and (same or len(below) == 2)
+        else:
+            is_table = bool(below) and all(numeral(row[0]) for row in (cells, *below))
+        if is_table and _names_in(cells, columns, above_data=True) >= is_named:
+            raise several_tables(line, rows[first][0])
 
 
 def shown(cells: list[Cell]) -> str:
@@ -81,6 +159,8 @@ def _detect(rows: list[Row], columns: Sequence[Column]) -> tuple[int, bool]:
     named = [_names_in(cells, columns, above_data=n < body) for n, (_, cells) in enumerate(rows)]
     if any(named):
         return max(range(len(rows)), key=lambda n: (named[n], _filled(rows[n]), n < body)), True
+    if body < len(rows) and _has_numbers_over_answers(rows[body:]):
+        return body, True
     above = [n for n in range(body) if _filled(rows[n]) and len(rows[n][1]) >= min(width, 2)]
     if not above:
         first = next((n for n in range(body) if not _filled(rows[n])), body % len(rows))
@@ -97,6 +177,13 @@ def _has_word_over_numbers(rows: list[Row]) -> bool:
         if is_word and below and all(map(is_data, below)):
             return True
     return False
+
+
+def _has_numbers_over_answers(rows: list[Row]) -> bool:
+    """Whether the first row is a header such as `name,$10,$15`, above a yes or no for each."""
+    below = Head(None, 0, rows[1:])
+    numbers = [n for n, c in enumerate(rows[0][1]) if numeral(c) and not holds("answer", c)]
+    return len(numbers) > 1 and all(below.mostly(n, lambda c: holds("answer", c)) for n in numbers)
 
 
 def _first_data_row(rows: list[Row], width: int) -> int:
@@ -120,7 +207,7 @@ def _names_in(cells: list[Cell], columns: Sequence[Column], above_data: bool) ->
     """How many of the wanted columns this row names."""
     names = set(map(folded, cells))
     count = 0
-    for choice, _, _, usual in columns:
+    for choice, _, _, usual, *_ in columns:
         if choice is None:
             count += above_data and not names.isdisjoint(map(folded, usual))
         elif isinstance(choice, str) and not (choice.isdecimal() and int(choice) <= len(cells)):

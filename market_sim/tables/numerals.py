@@ -18,6 +18,8 @@ _NUMBER_WITH_UNIT = re.compile(
     r"(?P<digits>[0-9.,](?:[0-9.,' ]*[0-9.,])?(?:[eE][-+]?[0-9]+)?)(?:(?<=[.,])--?)?"
     rf" ?(?P<after>{CURRENCY})?(?P<close>\)?)"
 )
+_APART = 5
+"""Two sets of numbers look like different units if one is all this many times the other."""
 _MARKS = str.maketrans("\u2212\u2013\u2019", "--'")
 
 
@@ -60,6 +62,12 @@ def numeral(cell: Cell) -> Numeral | None:
     return Numeral(point, comma, (parts["before"] or parts["after"] or "").rstrip(".").upper())
 
 
+def rough_value(cell: Cell) -> float | None:
+    """A cell's likelier value, for looking at a column before its decimal mark is settled."""
+    number = numeral(cell)
+    return number and (number.with_comma if number.with_point is None else number.with_point)
+
+
 def _reading(digits: str, mark: str, sign: float) -> float | None:
     if not _WRITTEN_WITH[mark].fullmatch(digits):
         return None
@@ -75,7 +83,10 @@ def plain_values(cells: Collection[Cell], decimal: str | None) -> dict[Cell, flo
         return {cell: float(cell) for cell in cells}
     text = "\n" + "\n".join(map(str, cells)) + "\n"
     if (affixes := re.fullmatch(r"([^0-9.,(-]*)[0-9.,]+([^0-9.,]*)", first)) and numeral(first):
-        text = text.replace("\n" + affixes[1], "\n").replace(affixes[2] + "\n", "\n")
+        before, after = "\n" + affixes[1], affixes[2] + "\n"
+        if min(text.count(before), text.count(after)) < len(cells):
+            return None
+        text = text.replace(before, "\n").replace(after, "\n")
     mark = decimal or ("," if "," in text else ".")
     if not re.fullmatch(f"[0-9eE\n{mark}-]*", text):
         return None
@@ -106,7 +117,29 @@ def numerals(cells: Iterable[Cell]) -> dict[Cell, Numeral]:
 
 def _sign_of(currency: str) -> str:
     signs = {"EUR": "€", "EURO": "€", "EUROS": "€", "GBP": "£", "USD": "$", "US$": "$"}
+    signs |= {"DOLLAR": "$", "DOLLARS": "$"}
     return signs.get(currency, currency)
+
+
+def check_units(numbers: dict[Cell, Numeral], values: dict[Cell, float], notes: list[str]) -> None:
+    """Where only some cells have a unit, the others may be in another one.
+
+    People often leave a currency sign out, so that gets a note. It is refused if the unit is
+    cents, or if the two sets of numbers differ in size as two units would.
+    """
+    marked = [cell for cell, number in numbers.items() if number.currency and values[cell]]
+    bare = [cell for cell, number in numbers.items() if not number.currency and values[cell]]
+    if not marked or not bare:
+        return
+    with_unit, without = ([abs(values[cell]) for cell in cells] for cells in (marked, bare))
+    apart = min(with_unit) > _APART * max(without) or min(without) > _APART * max(with_unit)
+    other = quoted(tidy(bare[0]))
+    if apart or "¢" in numbers[marked[0]].currency:
+        raise BadCell(marked[0], f"has a unit that {other} does not; write all in the same unit")
+    notes.append(
+        f"only some cells have a unit, such as {quoted(tidy(marked[0]))}; took the others, "
+        f"such as {other}, to be in the same unit"
+    )
 
 
 def shown_mark(numbers: dict[Cell, Numeral]) -> str | None:

@@ -2,13 +2,15 @@
 
 import codecs
 import numbers
+import re
+from collections.abc import Mapping
 
 import attrs
 
-from market_sim._support.params import one_of, param, text, whole
+from market_sim._support.params import list_of, one_of, param, text, whole
 from market_sim.errors import InputError, quoted
 
-_KEYS_ONLY = ("date_order", "time_column")
+_KEYS_ONLY = ("date_order", "time_column", "countdown")
 _DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
@@ -19,6 +21,40 @@ def column_name(value: object) -> str | int:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"must be a column's name, or its number from 1, not {quoted(value)}")
     return value
+
+
+def time_columns(value: object) -> str | int | tuple[str | int, ...]:
+    """A column of times, or a list of two: a date and a clock time."""
+    if not isinstance(value, list | tuple):
+        return column_name(value)
+    names = list_of(column_name, 2)(value)
+    return names if len(names) == 2 else names[0]
+
+
+def labels(value: object) -> tuple[str, ...]:
+    """One cell's text, or a list of them. A number or a truth value stands for its text."""
+
+    def one(item: object) -> str:
+        return str(item) if isinstance(item, numbers.Real) else text(item)
+
+    return list_of(one, 1000)(value) if isinstance(value, list | tuple) else (one(value),)
+
+
+def split_condition(condition: str) -> tuple[str, bool, str]:
+    """A condition's column, whether that must equal the text or differ from it, and the text."""
+    parts = re.fullmatch(r"\s*([^=]*?[^=!<>\s])\s*(!=|==?)(.*)", condition, re.DOTALL)
+    if not parts:
+        raise InputError(f"must be COLUMN=TEXT or COLUMN!=TEXT, not {quoted(condition)}")
+    return parts[1], parts[2] != "!=", parts[3].strip()
+
+
+def _conditions(value: object) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        value = [f"{name}={item}" for name, items in value.items() for item in labels(items)]
+    conditions = () if isinstance(value, list | tuple) and not value else labels(value)
+    for condition in conditions:
+        split_condition(condition)
+    return conditions
 
 
 def option_name(key: str, value: str | None = None) -> str:
@@ -62,4 +98,7 @@ class TableOptions:
     )
     date_order: str | None = param(
         one_of("dmy", "mdy"), "whether 03/04/2026 has the day (dmy) or the month (mdy) first", None
+    )
+    where: tuple[str, ...] | None = param(
+        _conditions, "keep only the rows with COLUMN=TEXT or COLUMN!=TEXT; one, or a list", None
     )

@@ -1,10 +1,9 @@
-"""The one way in for tables: values, traces and offers, from CSV, TSV and Excel."""
+"""The one way in for tables: values, traces and offers, from a file or a data frame."""
 
 import hashlib
-from collections.abc import Sequence
-from itertools import compress
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import attrs
 import numpy as np
@@ -12,22 +11,21 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints
 from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.tables.body import data_rows
-from market_sim.tables.cells import answer, convert, holds, is_blank
-from market_sim.tables.choosing import choose, label, name_of, numeric_names
+from market_sim.tables.cells import holds
+from market_sim.tables.choosing import choose, name_of, numeric_names
+from market_sim.tables.clock_columns import date_and_clock
 from market_sim.tables.delimited import text_grid
-from market_sim.tables.footers import unlabelled_summaries
-from market_sim.tables.grid import BadCell, Cell, Column, Grid, some_lines, written
-from market_sim.tables.header import Head, find_head
+from market_sim.tables.filters import filtered
+from market_sim.tables.frames import Frame, Source, is_parquet, parquet_grid
+from market_sim.tables.grid import Column, Grid
+from market_sim.tables.header import Head, check_for_late_header, find_head
 from market_sim.tables.options import TableOptions, option_name
+from market_sim.tables.values import values_in
 from market_sim.tables.workbook import is_workbook, sheet_grids
 
-__all__ = ["Column", "Table", "read_table"]
+__all__ = ["Column", "Table", "read_layout", "read_table"]
 
 MAX_BYTES = 100_000_000
-_IF_BLANK_MEANS = {
-    "answer": "; if a blank means no, fill it in",
-    "count": "; if a blank means 0, fill it in",
-}
 
 
 @attrs.frozen(eq=False)
@@ -47,39 +45,83 @@ class Table:
     """Of the file's bytes."""
 
 
-class _Layout(NamedTuple):
+class HasColumns(Protocol):
+    """A way in which a table may be laid out."""
+
+    @property
+    def columns(self) -> Sequence[Column]: ...
+
+
+L = TypeVar("L", bound=HasColumns)
+
+
+class _Fixed(NamedTuple):
+    columns: Sequence[Column]
+
+
+class _Found(NamedTuple, Generic[L]):
     grid: Grid
     head: Head
-    columns: Sequence[Column]
+    layout: L
     places: list[int]
     notes: list[str]
 
 
-def read_table(
-    file: Path, columns: Sequence[Column], options: TableOptions, fallback: Sequence[Column] = ()
-) -> Table:
-    """Read `columns` from `file`, or `fallback` if it does not have them.
+def read_table(source: Source, columns: Sequence[Column], options: TableOptions) -> Table:
+    """Read `columns` from a file or a frame.
 
     A row with a blank in one of them is skipped. That, and every guess, is said through `warn`.
     Whatever is wrong or ambiguous raises InputError, with the line and the option to set.
     """
-    where = printable(file)
+    return read_layout(source, columns, options, lambda head, notes: _Fixed(columns))[0]
+
+
+def read_layout(
+    source: Source,
+    likely: Sequence[Column],
+    options: TableOptions,
+    recognise: Callable[[Head, list[str]], L],
+) -> tuple[Table, L]:
+    """As `read_table`, but `recognise` picks the columns once it has seen the top of the table.
+
+    The `likely` columns only help to find the header.
+    """
+
+    def find(grid: Grid) -> _Found[L]:
+        notes = list(grid.notes)
+        head = find_head(grid, likely, grid.header_row or options.header_row, notes)
+        if options.where:
+            grid, head = filtered(grid, head, options.where, notes)
+        layout = recognise(head, notes)
+        return _Found(grid, head, layout, choose(head, layout.columns, notes), notes)
+
     try:
-        data = _bytes_of(file)
-        workbook = is_workbook(data)
-        grids = (
-            sheet_grids(data, options.sheet) if workbook else [text_grid(data, columns, options)]
-        )
-        layout = _only_layout(grids, [columns, fallback] if fallback else [columns], options)
-        lines, values = _read(layout, options)
+        grids, digest = _grids(source, likely, options)
+        try:
+            found = find(grids[0]) if len(grids) == 1 else _only_sheet(grids, find)
+            table = _read(found, options, digest)
+        except InputError:
+            if options.header_row is None and len(grids) == 1 and not grids[0].header_row:
+                check_for_late_header(grids[0], likely)
+            raise
     except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    for note in layout.notes:
-        warn(f"{where}: {note}")
-    names = tuple(name_of(layout.head, place) for place in layout.places)
-    others = tuple(name for name in layout.head.names or () if name not in names)
+        raise InputError(f"{printable(source)}: {error}") from None
+    for note in dict.fromkeys(found.notes):
+        warn(f"{printable(source)}: {note}")
+    return table, found.layout
+
+
+def _grids(
+    source: Source, columns: Sequence[Column], options: TableOptions
+) -> tuple[list[Grid], str]:
+    """The sheets that may hold the table, and a digest of the source."""
+    if isinstance(source, Frame):
+        return [source.grid()], source.sha256()
+    data = _bytes_of(source)
     digest = hashlib.sha256(data).hexdigest()
-    return Table(values, names, others, numeric_names(layout.head), np.array(lines), digest)
+    if is_workbook(data):
+        return sheet_grids(data, options.sheet), digest
+    return [parquet_grid(data) if is_parquet(data) else text_grid(data, columns, options)], digest
 
 
 def _bytes_of(file: Path) -> bytes:
@@ -96,106 +138,47 @@ def _bytes_of(file: Path) -> bytes:
     raise InputError(f"is over the limit of {MAX_BYTES // 10**6} MB; {advice}")
 
 
-def _only_layout(
-    grids: Sequence[Grid], forms: Sequence[Sequence[Column]], options: TableOptions
-) -> _Layout:
-    """Where the columns are. Of several sheets, only one may have them."""
-    if len(grids) == 1:
-        return _layout(grids[0], forms, options)
-    found, faults = [], []
+def _only_sheet(grids: Sequence[Grid], find: Callable[[Grid], _Found[L]]) -> _Found[L]:
+    """Of several sheets, only one may have the columns."""
+    fitting, faults = [], []
     for grid in grids:
         try:
-            layout = _layout(grid, forms, options)
+            found = find(grid)
         except InputError as error:
-            faults += (
-                [] if error.problem == "is empty" else [f"sheet {quoted(grid.sheet)}: {error}"]
-            )
+            if error.problem != "is empty":
+                faults.append(f"sheet {quoted(grid.sheet)}: {error}")
         else:
-            if _has_data(layout):
-                found.append(layout)
-    if len(found) == 1:
-        found[0].notes.insert(0, f"read the sheet {quoted(found[0].grid.sheet)}")
-        return found[0]
-    if not found:
+            kind = found.layout.columns[0].cells
+            if any(holds(kind, cell) for cell in found.head.cells(found.places[0])):
+                fitting.append(found)
+    if len(fitting) == 1:
+        fitting[0].notes.insert(0, f"read the sheet {quoted(fitting[0].grid.sheet)}")
+        return fitting[0]
+    if not fitting:
         raise InputError("; ".join(faults[:3]) or "has no sheet with numbers in it")
-    sheets = ", ".join(quoted(layout.grid.sheet) for layout in found[:12])
+    sheets = ", ".join(quoted(found.grid.sheet) for found in fitting[:12])
     raise InputError(
         f"has several sheets that would do; set {option_name('sheet')} to one of {sheets}"
     )
 
 
-def _has_data(layout: _Layout) -> bool:
-    kind, place = layout.columns[0].cells, layout.places[0]
-    return any(holds(kind, cells[place]) for _, cells in layout.head.rows)
-
-
-def _layout(grid: Grid, forms: Sequence[Sequence[Column]], options: TableOptions) -> _Layout:
-    columns, *others = forms
-    notes = list(grid.notes)
-    try:
-        head = find_head(grid, columns, options.header_row, notes)
-        return _Layout(grid, head, columns, choose(head, columns, notes), notes)
-    except InputError:
-        if not others:
-            raise
-    return _layout(grid, others, options)
-
-
-def _read(layout: _Layout, options: TableOptions) -> tuple[list[int], tuple[Floats, ...]]:
-    body = data_rows(layout.grid, layout.head, layout.places, layout.notes)
-    _check_blank_answers(layout, body.lines, body.columns)
-    lines, cells = _without_blanks(layout, body.lines, body.columns)
-    values = []
-    for column, place, own, total in zip(
-        layout.columns, layout.places, cells, body.totals, strict=True
-    ):
-        try:
-            value_of = convert(column.cells, dict.fromkeys(own), layout.grid, options, layout.notes)
-        except BadCell as bad:
-            at = f"line {lines[own.index(bad.cell)]}, column {label(layout.head, place)}"
-            raise InputError(f"{at}: {quoted(written(bad.cell))} {bad.problem}") from None
-        values.append(np.fromiter(map(value_of.__getitem__, own), np.float64, len(own)))
-        if column.cells != "time":
-            layout.notes.extend(unlabelled_summaries(values[-1], lines, total))
-    return lines, tuple(values)
-
-
-def _check_blank_answers(layout: _Layout, lines: list[int], cells: list[list[Cell]]) -> None:
-    """Refuse blanks among answers that are all alike: they probably stand for the other answer."""
-    for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
-        if column.cells != "answer":
-            continue
-        blanks = set(filter(is_blank, set(own)))
-        answers = set(map(answer, set(own) - blanks))
-        if not blanks or answers not in ({0}, {1}):
-            continue
-        rows = zip(lines, own, *cells, strict=True)
-        if found := [n for n, c, *row in rows if c in blanks and not all(map(is_blank, row))]:
-            given, other = ("yes", "no") if answers == {1} else ("no", "yes")
-            raise InputError(
-                f"column {label(layout.head, place)} has only {given} and blanks "
-                f"({some_lines(found)}), and not one {other}; if a blank means {other}, fill it "
-                f"in; if the answer is not known, delete the row"
-            )
-
-
-def _without_blanks(
-    layout: _Layout, lines: list[int], cells: list[list[Cell]]
-) -> tuple[list[int], list[list[Cell]]]:
-    keep = np.ones(len(lines), bool)
-    with_blanks, advice = [], ""
-    for column, place, own in zip(layout.columns, layout.places, cells, strict=True):
-        if blanks := set(filter(is_blank, set(own))):
-            keep &= [cell not in blanks for cell in own]
-            with_blanks.append(label(layout.head, place))
-            advice = _IF_BLANK_MEANS.get(column.cells, advice)
-    which = " or ".join(with_blanks)
-    if not keep.any():
-        raise InputError(f"every row is blank in column {which}" if which else "has no data rows")
-    if skipped := list(compress(lines, ~keep)):
-        rows = f"{len(skipped):,} of {len(lines):,} rows"
-        layout.notes.append(
-            f"skipped {rows}, blank or NA in column {which} ({some_lines(skipped)}){advice}"
-        )
-        return list(compress(lines, keep)), [list(compress(own, keep)) for own in cells]
-    return lines, cells
+def _read(found: _Found[L], options: TableOptions, digest: str) -> Table:
+    grid, head, layout, places, notes = found
+    columns, clocks = list(layout.columns), []
+    for n, column in enumerate(layout.columns):
+        if column.cells == "time":
+            places[n], clock = date_and_clock(head, column, places[n], places, notes)
+            if clock is not None:
+                columns[n] = column._replace(cells="day")
+                columns.append(column._replace(cells="clock"))
+                places.append(clock)
+                clocks.append(n)
+    body = data_rows(grid, head, columns, places, bool(options.header_row), notes)
+    lines, values = values_in(body, grid, head, columns, places, options, notes)
+    for n in reversed(clocks):
+        clock_times = values.pop()
+        values[n] = values[n] + clock_times
+    names = [name_of(head, place) for place in places]
+    others = tuple(name for name in head.names or () if name not in names)
+    read = tuple(names[: len(values)])
+    return Table(tuple(values), read, others, numeric_names(head), np.array(lines), digest)

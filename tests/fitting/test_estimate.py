@@ -5,7 +5,7 @@ import pytest
 from scipy.special import bdtr, bdtrc
 
 from market_sim import InputError, fit
-from market_sim.demand.isotonic import Tally, band
+from market_sim.demand.answers.evidence import from_offers
 
 FEW = np.linspace(0.2, 0.8, 4), 300
 MANY = np.linspace(0, 1, 1000), 1
@@ -56,7 +56,7 @@ def test_the_band_covers_the_whole_curve_at_its_stated_rate(design, curve, confi
     truth, offers = CURVES[curve](prices), np.full(len(prices), float(each))
     covered, widths = [], []
     for yes in rng.binomial(each, truth, (600 if each > 1 else 150, len(prices))):
-        low, _, high = band(Tally(prices, offers, yes.astype(float)), confidence)
+        low, _, high = from_offers(prices, yes.astype(float), offers).band(confidence)
         covered.append(((low <= truth) & (truth <= high)).all())
         widths.append(np.median(high - low))
     assert least <= np.mean(covered) <= most

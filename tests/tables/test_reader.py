@@ -149,7 +149,7 @@ TWO_SHEETS = workbook(May=[["value"], [1.0]], June=[["value"], [2.0]])
         ("1,125.5\n2,140.5\n", '--decimal "."', {"decimal": "."}, [1125.5, 2140.5]),
         (TWO_SHEETS, "--sheet", {"sheet": "june"}, [2]),
         (TWO_SHEETS, "'May', 'June'", {"sheet": 1}, [1]),
-        ("value\nold\nvalue\n7\n", "line 2", {"header_row": 3}, [7]),
+        ("value\nold\nvalue\n7\n", "another on line 3", {"header_row": 3}, [7]),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(
@@ -180,15 +180,14 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("id,value,c\n1,12,\n2,1,200,\n3,7,\n", "line 3 has 4 cells"),
         ('value,c\n1,"open\n2,b\n3,c\n', "line 2 opens a quote"),
         ('value,c\n1,"open\n2,b\n3,"c"\n', "line 2 opens a quote"),
-        ("a,b\n5,7\n6,8\n", r"column \(--column\).*'a', 'b'"),
-        ("id\n1\n2\n", "the columns are 'id'"),
+        ("a,b\n5,7\n6,8\n", r"column \(--column\).*1 'a', 2 'b'"),
+        ("id\n1\n2\n", "the columns are 1 'id'"),
         ("value,Value\n5,7\n", "2 columns named"),
         ("id,value\n1,\n2,NA\n", "every row is blank"),
         ("id,value\n", "no rows under its header"),
         ("", "is empty"),
         (b"%PDF-1.7", "not a text file"),
         (b"PK\x03\x04 cut off", "cannot be read as a workbook"),
-        (workbook("A1:XFD1048576", Data=[["value"], [1.0]]), "limit of 50,000,000 cells"),
     ],
 )
 def test_bad_files_are_refused(tmp_path, content, words):

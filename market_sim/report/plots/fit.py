@@ -1,6 +1,6 @@
 """The picture of a fit: the sales rate and, with a recommendation, the revenue at each price."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -40,8 +40,11 @@ def _sales_rate_panel(axes: "Axes", result: Fit) -> None:
 
     curves = (result.sales_rate_low, result.sales_rate, result.sales_rate_high)
     _draw(axes, result, curves, per_price=False)
-    axes.plot(*_shares(result), "x", color="black", markersize=5, zorder=4, label="share accepted")
-    axes.set_title(f"Sales rate, from {result.offers.sum():,} offers", loc="left")
+    size = f"{result.people:,} people" if result.people else f"{result.offers.sum():,.0f} offers"
+    if not result.people:
+        style: dict[str, Any] = {"color": "black", "markersize": 5, "zorder": 4}
+        axes.plot(*_shares(result), "x", label="share accepted", **style)
+    axes.set_title(f"Sales rate, from {size}", loc="left")
     axes.set_ylabel("buyers who accept")
     axes.set_ylim(0, min(1.0, 1.3 * result.sales_rate_high[0]))
     axes.yaxis.set_major_formatter(PercentFormatter(1))

@@ -20,12 +20,14 @@ MAX_ROWS = 40
 def fit_view(result: Fit) -> Group:
     """The sales rates, any recommendation, what the offers earned, and what they cannot tell."""
     level = f"{result.confidence * 100:g}%"
-    size = f"{counted(int(result.offers.sum()), 'offer')} at {counted(len(result.prices), 'price')}"
+    offers = round(result.offers.sum())
+    size = f"{counted(offers, 'offer')} at {counted(len(result.prices), 'price')}"
+    size += f", to {result.people:,} people" if result.people else ""
     headers = ["price", "offers", "accepted", "sales rate", f"{level} band"]
     key = f"The band holds at all prices at once, with {level} confidence."
     if len(result.prices) > MAX_ROWS:
         key += " Neighbouring prices share a row; --json has each."
-    best, offers = result.recommendation, int(result.offers.sum())
+    best = result.recommendation
     advice = _advice(best, offers, level) if best else []
     earned = f"The logged offers sold {counted(result.sold, 'item')}, for {money(result.earned)}."
     gap = _gap(result.gap, best, level) if result.gap and best else []
@@ -37,7 +39,7 @@ def fit_view(result: Fit) -> Group:
         "",
         table(headers, _rows(result), "rrrrr"),
         "",
-        *map(text, [key, *advice, "", earned, *gap]),
+        *map(text, [key, *advice, *([] if result.people else ["", earned, *gap])]),
         "",
         text("What these offers cannot tell", "bold"),
         notes,
@@ -53,7 +55,7 @@ def _rows(result: Fit) -> Iterator[list[str]]:
         low, high = result.sales_rate_low[stop - 1], result.sales_rate_high[first]
         yield [
             " to ".join(dict.fromkeys(f"{price:,.12g}" for price in result.prices[ends])),
-            f"{offers.sum():,}",
+            f"{offers.sum():,.15g}",
             f"{result.accepted[run].sum():,}",
             percent(float(np.average(result.sales_rate[run], weights=offers))),
             f"{percent(low)} to {percent(high)}",

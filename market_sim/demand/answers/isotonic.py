@@ -56,8 +56,6 @@ def bounds(tally: Tally, confidence: float) -> tuple[Floats, Floats]:
 
     They cross where the offers contradict a falling sales rate.
     """
-    from scipy.special import betaincinv
-
     starts = _group_starts(tally.offers)
     ends = np.append(starts[1:], len(tally.prices))
     first, last = np.triu_indices(len(starts))
@@ -69,16 +67,18 @@ def bounds(tally: Tally, confidence: float) -> tuple[Floats, Floats]:
     no = offers_before[past_dearest] - offers_before[cheapest] - yes
     tail = _tail(tuple(np.add.reduceat(tally.offers, starts)), confidence)
     low, high = np.zeros(len(tally.prices)), np.ones(len(tally.prices))
-    np.maximum.at(low, cheapest[yes > 0], betaincinv(yes, no + 1, tail)[yes > 0])
-    np.minimum.at(high, past_dearest[no > 0] - 1, 1 - betaincinv(no, yes + 1, tail)[no > 0])
+    run_low, run_high = binomial_bounds(yes, no, tail)
+    np.maximum.at(low, cheapest, run_low)
+    np.minimum.at(high, past_dearest - 1, run_high)
     return np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
 
 
-def band(tally: Tally, confidence: float) -> tuple[Floats, Floats, Floats]:
-    """The estimate between its bounds: (low, estimate, high), widened where they would cross."""
-    low, high = bounds(tally, confidence)
-    rates = estimate(tally)
-    return np.minimum(np.minimum(low, high), rates), rates, np.maximum(np.maximum(low, high), rates)
+def binomial_bounds(yes: Floats, no: Floats, tail: float) -> tuple[Floats, Floats]:
+    """Exact (Clopper-Pearson) intervals, each wrong on either side with a chance below `tail`."""
+    from scipy.special import betaincinv
+
+    low = np.where(yes > 0, betaincinv(yes, no + 1, tail), 0.0)
+    return low, np.where(no > 0, 1 - betaincinv(no, yes + 1, tail), 1.0)
 
 
 def _group_starts(offers: Floats) -> Ints:
