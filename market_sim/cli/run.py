@@ -60,7 +60,7 @@ def run(
     arguments = dict(locals())
     if resume and out is None:
         raise InputError("--resume needs --out, the folder of the run to finish")
-    with report_process(wanted=not (as_json or no_report)) as write_report:
+    with report_process(wanted=not (as_json or no_report or workers)) as write_report:
         with output.working("simulating") as progress:
             loaded = options.scenario_from(arguments)
             from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
