@@ -12,7 +12,7 @@ from market_sim._support.arrays import Floats
 from market_sim.demand.distributions import discrete_law, warn_if_capped
 from market_sim.demand.laws import ContinuousLaw, Law
 from market_sim.demand.values import Distribution
-from market_sim.errors import InputError
+from market_sim.errors import InputError, warn
 from market_sim.market import MarketInfo
 
 MAX_SUPPORT = 1_000_000
@@ -31,7 +31,8 @@ class FromScipy(Distribution):
         from_data = hasattr(self.frozen, "xk") or hasattr(self.frozen, "_histogram")
         if callable(self.frozen) and not from_data:
             raise InputError("freeze the distribution first, as in scipy.stats.norm(80, 25)")
-        lowest = self.frozen.ppf(0)  # scipy answers this without a search
+        with np.errstate(all="ignore"):
+            lowest = self.frozen.ppf(0)  # scipy answers this without a search
         if np.ndim(lowest) or not lowest < np.inf or np.isnan(self._quantiles(0.5)):
             raise InputError("the scipy distribution's parameters must be valid single numbers")
 
@@ -58,8 +59,15 @@ class FromScipy(Distribution):
     def _law(self, market: MarketInfo) -> Law:
         frozen, top = self.frozen, market.max_price
         if not hasattr(frozen, "pmf"):
-            warn_if_capped(frozen.sf(top), market)
-            return ContinuousLaw(frozen.sf, frozen.ppf, top)
+            with np.errstate(all="ignore"):
+                warn_if_capped(frozen.sf(top), market)
+            if _has_no_formula(frozen, "_ppf"):
+                warn(
+                    "scipy has no formula for this distribution's quantiles, so each buyer takes "
+                    "milliseconds. For a fast run, use a sample as the demand: "
+                    "distribution.rvs(100_000, random_state=1).clip(0)"
+                )
+            return ContinuousLaw(frozen.sf, functools.partial(_quantile, frozen, top), top)
         family = getattr(frozen, "dist", frozen)
         if hasattr(family, "xk"):  # built from a list of values
             return discrete_law(_shifted(family.xk, _split(frozen)[1]), family.pk, market)
@@ -68,6 +76,26 @@ class FromScipy(Distribution):
         if values[-1] < top and weights[-1] > 1e-9:
             raise InputError(f"has more than {MAX_SUPPORT:,} possible values below max_price")
         return discrete_law(values, weights, market)
+
+
+def _has_no_formula(frozen: Any, method: str) -> bool:
+    """Whether the family leaves this method to scipy's slow general one."""
+    from scipy.stats import rv_continuous, rv_discrete
+
+    general = rv_discrete if hasattr(frozen, "pmf") else rv_continuous
+    return getattr(type(getattr(frozen, "dist", None)), method, None) is getattr(general, method)
+
+
+def _quantile(frozen: Any, top: float, u: Floats) -> Any:
+    """scipy's own search can fail in a far tail, as for norminvgauss. Then search up to `top`."""
+    from scipy.optimize import brentq
+
+    try:
+        with np.errstate(all="ignore"):
+            return frozen.ppf(u)
+    except ValueError:
+        search = np.vectorize(lambda share: brentq(lambda v: frozen.cdf(v) - share, 0, top))
+        return search(u.clip(frozen.cdf(0), frozen.cdf(top)))
 
 
 def _split(frozen: Any) -> tuple[Any, float]:
@@ -107,11 +135,8 @@ def _values_up_to(top: float, frozen: Any) -> tuple[Floats, Floats]:
 def _is_too_long_to_sum(frozen: Any) -> bool:
     """Whether scipy would run out of memory. For a family that has no formula for its `cdf`, such
     as zipf, it adds up the probability of every value, in `sf` and `ppf` too."""
-    from scipy.stats import rv_discrete
-
-    family = type(getattr(frozen, "dist", None))
-    has_no_formula = getattr(family, "_cdf", None) is rv_discrete._cdf  # noqa: SLF001
-    return has_no_formula and bool(np.ptp(frozen.support()) > MAX_SUPPORT)
+    is_summed = hasattr(frozen, "pmf") and _has_no_formula(frozen, "_cdf")
+    return is_summed and bool(np.ptp(frozen.support()) > MAX_SUPPORT)
 
 
 @functools.lru_cache(maxsize=4)

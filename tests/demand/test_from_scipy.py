@@ -57,3 +57,12 @@ def test_a_high_max_price_matters_only_if_values_reach_it():
 def test_invalid_parameters_are_refused(frozen):
     with pytest.raises(ms.InputError, match="valid single numbers"):
         setting_for(frozen)
+
+
+def test_a_family_without_a_quantile_formula_warns_and_survives_its_far_tails():
+    frozen = stats.norminvgauss(1.25, 0.5, loc=30, scale=15)
+    with pytest.warns(ms.MarketWarning, match="use a sample"):
+        (law,) = setting_for(frozen).values.laws
+    assert law.quantile(np.array([2.0**-53, frozen.cdf(40), 1 - 2.0**-53])) == pytest.approx(
+        [0, 40, 100]
+    )
