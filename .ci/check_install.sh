@@ -8,6 +8,7 @@ trap 'rm -rf "$scratch"' EXIT
 "${PYTHON:-python3}" -m venv "$scratch/venv"
 export PATH="$scratch/venv/bin:$PATH" PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
 export MARKET_SIM_CACHE="$scratch/cache"
+unset PYTHONPATH
 
 check() {
   pip uninstall --yes market-sim 2>/dev/null
@@ -34,3 +35,23 @@ PYTHON
 pip wheel --no-deps --wheel-dir "$scratch/dist" "$checkout"
 check wheel "$scratch"/dist/market_sim-*.whl
 check git-url "git+file://$checkout"
+
+# Execute the example notebook in a real kernel, which has no ipywidgets and talks over IPC.
+pip install ipykernel nbclient
+mkdir "$scratch/notebook" && cd "$scratch/notebook"
+export IPYTHONDIR=$PWD/ipython JUPYTER_DATA_DIR=$PWD/jupyter
+python - "$checkout/scenarios/quickstart.ipynb" <<'PYTHON'
+import importlib.util, pathlib, sys
+import nbclient, nbformat
+from traitlets.config import Config
+
+assert importlib.util.find_spec("ipywidgets") is None
+notebook = nbformat.read(sys.argv[1], as_version=4)
+over_ipc = Config(KernelManager={"transport": "ipc", "ip": str(pathlib.Path("kernel").resolve())})
+nbclient.NotebookClient(notebook, timeout=600, config=over_ipc).execute()
+outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+shown = {form for output in outputs for form in output.get("data", {})}
+assert {"text/html", "image/png"} <= shown, shown
+assert list(pathlib.Path("logs").glob("*/results.parquet"))
+PYTHON
+echo "notebook: ok"
