@@ -51,7 +51,7 @@ over_ipc = Config(KernelManager={"transport": "ipc", "ip": str(pathlib.Path("ker
 nbclient.NotebookClient(notebook, timeout=600, config=over_ipc).execute()
 outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
 shown = {form for output in outputs for form in output.get("data", {})}
-assert {"text/html", "image/png"} <= shown, shown
+assert {"text/html", "image/svg+xml"} <= shown, shown
 assert list(pathlib.Path("logs").glob("*/results.parquet"))
 PYTHON
 echo "notebook: ok"
