@@ -18,7 +18,7 @@ from market_sim.errors import InputError, RunError, install_line, quoted, under
 from market_sim.market import MarketInfo, State
 from market_sim.scenario.choosing import chosen_cell
 from market_sim.scenario.files import as_scenario
-from market_sim.scenario.scenario import Scenario
+from market_sim.scenario.scenario import Scenario, cells_of
 from market_sim.strategies.catalogue import STRATEGIES
 from market_sim.strategies.protocol import Pricer
 
@@ -67,7 +67,7 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         self, scenario: Scenario | str | os.PathLike[str], *, cell: int | None = None
     ) -> None:
         scenario = as_scenario(scenario)
-        self._setting = chosen_cell(scenario._cells, cell).setting
+        self._setting = chosen_cell(cells_of(scenario), cell).setting
         self._seed, self._replication = scenario.seed, -1
         self._shop: Shop | None = None
         self.market = market = self._setting.info
