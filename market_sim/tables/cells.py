@@ -55,11 +55,11 @@ def two_answers(cell: Cell) -> float | None:
 
 def matcher(labels: Sequence[str]) -> Callable[[Cell], bool]:
     """A test for cells that are one of `labels`. Case does not matter, and 1 is the same as 1.0."""
-    texts = set(map(folded, labels))
+    texts = {folded(label).rstrip(".") for label in labels}
     numbers = set(map(rough_value, labels)) - {None}
 
     def matches(cell: Cell) -> bool:
-        if folded(cell) in texts or ("" in texts and is_blank(cell)):
+        if folded(cell).rstrip(".") in texts or ("" in texts and is_blank(cell)):
             return True
         value = rough_value(cell)
         return value in numbers or (ANY_QUANTITY in texts and (value or 0) > 0)

@@ -51,7 +51,7 @@ def date_and_clock(
 
 
 def _holds_days(head: Head, place: int) -> bool:
-    if folded(name_of(head, place)) == "day" and all(
+    if folded(name_of(head, place)) in ("day", "date") and all(
         written(cell).isdecimal() for cell in head.cells(place)
     ):
         return True

@@ -13,7 +13,7 @@ from market_sim.tables.cells import is_blank, is_data
 from market_sim.tables.decoding import lines_of
 from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, folded, is_empty
 from market_sim.tables.numerals import numeral
-from market_sim.tables.options import TableOptions, option_name
+from market_sim.tables.options import TableOptions, option_name, split_condition
 
 _DELIMITERS = "\t;|,"
 _ONE_COLUMN = "\x1f"
@@ -24,6 +24,8 @@ def text_grid(data: bytes, columns: Sequence[Column], options: TableOptions) -> 
     """The rows of a CSV or TSV file."""
     notes: list[str] = []
     names = [column.choice for column in columns if isinstance(column.choice, str)]
+    names += [label for column in columns for label in column.yes]
+    names += [part for one in options.where or () for part in split_condition(one)[::2]]
     lines = lines_of(data, options.encoding, names, notes)
     declared = _take_markup(lines)
     delimiter = options.delimiter or declared or _detected(lines, columns, options, notes)

@@ -10,7 +10,7 @@ import attrs
 from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import matcher
 from market_sim.tables.choosing import label, named_place
-from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, cell_at, is_empty, tidy
+from market_sim.tables.grid import HEAD_ROWS, Cell, Column, Grid, Row, cell_at, is_empty, some_cells
 from market_sim.tables.header import Head
 from market_sim.tables.options import option_name, split_condition
 
@@ -50,10 +50,10 @@ def _check_present(
     found = Counter(cell_at(cells, place) for line, cells in grid.rows() if line >= head.start)
     for text in texts:
         if text and not any(map(matcher([text]), found)):
-            common = ", ".join(quoted(tidy(cell), 30) for cell, _ in found.most_common(8))
+            common = some_cells([cell for cell, _ in found.most_common(9)])
             problem = (
-                f"no row has {quoted(text)} in column {label(head, place)}, which holds "
-                f"{common}{', ...' * (len(found) > 8)}; check {option_name('where')}"
+                f"no row has {quoted(text)} in column {label(head, place)}, which holds {common}; "
+                f"check {option_name('where')}"
             )
             if notes is None:
                 raise InputError(problem)

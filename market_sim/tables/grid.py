@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 
 import attrs
 
+from market_sim.errors import quoted
+
 HEAD_ROWS = 200
 """How many rows are looked at to find the delimiter, the header and the columns."""
 MAX_CELLS = 50_000_000
@@ -109,3 +111,8 @@ def some_lines(lines: Sequence[int]) -> str:
     """The first few of these lines, for a message."""
     listed = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
     return f"line{'s' * (len(lines) > 1)} {listed}"
+
+
+def some_cells(cells: Sequence[Cell]) -> str:
+    """The first few of these cells, for a message."""
+    return ", ".join(quoted(written(cell), 30) for cell in cells[:8]) + ", ..." * (len(cells) > 8)

@@ -189,6 +189,9 @@ def _has_numbers_over_answers(rows: list[Row]) -> bool:
 def _first_data_row(rows: list[Row], width: int) -> int:
     """Pass over details such as `Exported,2026-03-04`, if they are narrow or set apart."""
     has_data = [any(map(is_data, cells)) for _, cells in rows]
+    if not any(has_data):
+        # A table of words alone has its data where several cells are a yes or a no.
+        return next((n for n, row in enumerate(rows) if n and _answers_in(row) > 1), len(rows))
     wide = (n for n, (_, cells) in enumerate(rows) if has_data[n] and len(cells) >= width)
     first = next(wide, len(rows))
     for n in range(first + 1, min(first + 20, len(rows) - 1)):
@@ -222,6 +225,10 @@ def _follows_gap(rows: list[Row], n: int) -> bool:
 
 def _filled(row: Row) -> int:
     return sum(not is_blank(cell) for cell in row[1])
+
+
+def _answers_in(row: Row) -> int:
+    return sum(holds("answer", cell) for cell in row[1])
 
 
 def _usual_width(rows: list[Row]) -> int:

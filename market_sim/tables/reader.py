@@ -19,7 +19,7 @@ from market_sim.tables.filters import filtered
 from market_sim.tables.frames import Frame, Source, is_parquet, parquet_grid
 from market_sim.tables.grid import Column, Grid
 from market_sim.tables.header import Head, check_for_late_header, find_head
-from market_sim.tables.options import TableOptions, option_name
+from market_sim.tables.options import TableOptions, option_name, split_condition
 from market_sim.tables.values import values_in
 from market_sim.tables.workbook import is_workbook, sheet_grids
 
@@ -86,10 +86,12 @@ def read_layout(
 
     The `likely` columns only help to find the header.
     """
+    conditions = map(split_condition, options.where or ())
+    filtering = [Column(name, "text", "where") for name, _, _ in conditions]
 
     def find(grid: Grid) -> _Found[L]:
         notes = list(grid.notes)
-        head = find_head(grid, likely, grid.header_row or options.header_row, notes)
+        head = find_head(grid, [*likely, *filtering], grid.header_row or options.header_row, notes)
         if options.where:
             grid, head = filtered(grid, head, options.where, notes)
         layout = recognise(head, notes)

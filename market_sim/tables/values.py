@@ -1,7 +1,7 @@
 """From the cells of the chosen columns to arrays of numbers."""
 
 from collections.abc import Sequence
-from itertools import compress
+from itertools import compress, filterfalse
 
 import numpy as np
 
@@ -11,7 +11,16 @@ from market_sim.tables.body import Body
 from market_sim.tables.cells import answer, convert, is_blank, matcher
 from market_sim.tables.choosing import label
 from market_sim.tables.footers import unlabelled_summaries
-from market_sim.tables.grid import BadCell, Cell, Column, Grid, folded, some_lines, written
+from market_sim.tables.grid import (
+    BadCell,
+    Cell,
+    Column,
+    Grid,
+    folded,
+    some_cells,
+    some_lines,
+    written,
+)
 from market_sim.tables.header import Head
 from market_sim.tables.options import TableOptions, option_name
 
@@ -32,7 +41,7 @@ def values_in(
 ) -> tuple[list[int], list[Floats]]:
     """The lines that have all the required cells, and each column's values on them."""
     labels = [label(head, place) for place in places]
-    _check_labels(columns, labels, body.columns)
+    _check_labels(columns, labels, body.columns, notes)
     blanks = [
         _blanks(column, name, own, body, notes)
         for column, name, own in zip(columns, labels, body.columns, strict=True)
@@ -55,17 +64,22 @@ def values_in(
     return lines, values
 
 
-def _check_labels(columns: Sequence[Column], labels: list[str], cells: list[list[Cell]]) -> None:
-    """Refuse a label for yes that no answer has, as a typing slip would turn them into noes."""
+def _check_labels(
+    columns: Sequence[Column], labels: list[str], cells: list[list[Cell]], notes: list[str]
+) -> None:
+    """Refuse a label for yes that no answer has, and say which labels became a no."""
     labelled = [n for n, column in enumerate(columns) if column.yes]
+    if not labelled:
+        return
+    yes = columns[labelled[0]].yes
     found = list(dict.fromkeys(cell for n in labelled for cell in cells[n]))
-    for text in columns[labelled[0]].yes if labelled else ():
+    for text in yes:
         if not any(map(matcher([text]), found)):
-            some = ", ".join(quoted(written(cell), 30) for cell in found[:8])
-            raise InputError(
-                f"no answer is {quoted(text)}: column {labels[labelled[0]]} holds {some}"
-                f"{', ...' * (len(found) > 8)}; check {option_name('yes')}"
-            )
+            holds = f"column {labels[labelled[0]]} holds {some_cells(found)}"
+            raise InputError(f"no answer is {quoted(text)}: {holds}; check {option_name('yes')}")
+    others = [cell for cell in filterfalse(matcher(yes), found) if not is_blank(cell)]
+    if len(others) > 1:
+        notes.append(f"took {some_cells(others)} for no")
 
 
 def _blanks(column: Column, name: str, own: list[Cell], body: Body, notes: list[str]) -> set[Cell]:

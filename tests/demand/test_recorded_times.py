@@ -34,6 +34,7 @@ def arrivals(tmp_path):
         (TWO_COLUMNS, [2, 1]),
         (TWO_COLUMNS.replace("Clock", "Time"), None),
         ("Datum;Uhrzeit\n13.05.2025;9:00\n13.05.2025;15:00\n14.05.2025;6:00\n", None),
+        ("Date,Time\n0,9:00\n0,15:00\n1,6:00\n", None),
         ("Day,Time\n0,9 AM\n0,3 PM\n1,6 AM\n", None),
         (TWO_COLUMNS.replace(":00", ""), ["Date", "Clock"]),
     ],

@@ -54,6 +54,7 @@ LAYOUTS = {
     "ladder": ("person,at_10,at_15,at_20\n" + RUNGS, {}, LADDER),
     "ladder of bare prices": ("id,10,15,20\n" + RUNGS, {}, LADDER),
     "ladder of questions": ("id,Q1 Buy at $10?,Q2 And $15?,Q3 And $20?\n" + RUNGS, {}, LADDER),
+    "ladder of words": ("name,At $1?,At $2?\nAl,Yes,Yes\n\nBo,Yes,No\n", {}, {1: 1, 2: 0.5}),
     "ladder on a scale": ("id,p10,p20\n1,5,2\n2,4,5\n", {"yes": [4, 5]}, {10: 1, 20: 0.5}),
     "ladder with skips": ("id,$10,$15,$20\n1,,1,0\n2,1,0,\n3,,,1\n4,0,,\n5,,1,0\n", {}, LADDER),
     "one of two ladders": (
@@ -73,7 +74,7 @@ LAYOUTS = {
         TURNBULL,
     ),
     "two offers, two answers": (
-        two_offers("R1,R2,b1,b2", lambda p, a, b: f"{a},{b},{p},{2 * p if a == 'y' else p / 2}"),
+        two_offers("R2,R1,b1,b2", lambda p, a, b: f"{b},{a},{p},{2 * p if a == 'y' else p / 2}"),
         {},
         TURNBULL,
     ),

@@ -79,7 +79,15 @@ def _reply_columns(head: Head, wanted: Wanted) -> list[Column]:
     sets = [group for group in alike.values() if len(group) in (2, 3)]
     if len(sets) != 1:
         return []
-    return [at(column, n)._replace(optional=n != sets[0][0]) for n in sets[0]]
+    first, *later = sorted(sets[0], key=lambda n: _order(head, n))
+    return [at(column, first), *(at(column, n)._replace(optional=True) for n in later)]
+
+
+def _order(head: Head, place: int) -> tuple[bool, list[int]]:
+    """Sorts the first answer's column first, by its name."""
+    words = set(filter(_ORDER_WORDS.fullmatch, words_in(head, place)))
+    numbers = re.findall(r"[0-9]{1,9}", name_of(head, place))
+    return bool(words - {"first", "st", "initial"}), list(map(int, numbers))
 
 
 def _is_answers(head: Head, place: int, column: Column) -> bool:

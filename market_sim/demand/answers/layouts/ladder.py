@@ -81,7 +81,9 @@ def _price_in(titles: list[str]) -> tuple[str, str] | None:
 def _are_question_numbers(prices: Floats, form: str) -> bool:
     if form == "$" or re.search(r"\b(?:at|for) ?#", form):
         return False
-    return bool(_QUESTION.fullmatch(form) or np.array_equal(prices, np.arange(len(prices)) + 1))
+    return bool(
+        _QUESTION.fullmatch(form) or (prices.min() <= 1 and set(np.diff(np.sort(prices))) == {1})
+    )
 
 
 def _evidence(table: Table, notes: list[str], prices: Floats) -> Evidence:
