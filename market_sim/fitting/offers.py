@@ -32,7 +32,7 @@ class Fit:
     sales_rate_high: Floats
     """A simultaneous band: with probability `confidence`, it holds at all prices at once."""
     confidence: float
-    people: int | None
+    people: int | None = None
     """How many answered, in a survey that asked each of them several prices. Otherwise None."""
     recommendation: Recommendation | None
     """None without inventory, or if nothing could be earned."""

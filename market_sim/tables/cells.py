@@ -61,7 +61,7 @@ def matcher(labels: Sequence[str]) -> Callable[[Cell], bool]:
     def matches(cell: Cell) -> bool:
         if folded(cell).rstrip(".") in texts or ("" in texts and is_blank(cell)):
             return True
-        value = rough_value(cell)
+        value = rough_value(cell) if numbers or ANY_QUANTITY in texts else None
         return value in numbers or (ANY_QUANTITY in texts and (value or 0) > 0)
 
     return matches

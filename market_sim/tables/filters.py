@@ -47,10 +47,13 @@ def _check_present(
     grid: Grid, head: Head, place: int, texts: Sequence[str], notes: list[str] | None
 ) -> None:
     """A text that no row has is probably mistyped. That is an error unless there are `notes`."""
-    found = Counter(cell_at(cells, place) for line, cells in grid.rows() if line >= head.start)
+
+    def cells() -> Iterator[Cell]:
+        return (cell_at(row, place) for line, row in grid.rows() if line >= head.start)
+
     for text in texts:
-        if text and not any(map(matcher([text]), found)):
-            common = some_cells([cell for cell, _ in found.most_common(9)])
+        if text and not any(map(cache(matcher([text])), cells())):
+            common = some_cells([cell for cell, _ in Counter(cells()).most_common(9)])
             problem = (
                 f"no row has {quoted(text)} in column {label(head, place)}, which holds {common}; "
                 f"check {option_name('where')}"

@@ -2,14 +2,16 @@
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from market_sim._support.params import path
 from market_sim.errors import InputError, quoted
 from market_sim.tables.grid import MAX_CELLS, Cell, Grid, Row, as_cell
+from market_sim.tables.writing import scratch_database
 
 _NUMBER_TYPES = ("float", "double", "decimal", "tinyint", "smallint", "integer", "bigint")
 
@@ -81,24 +83,29 @@ def is_parquet(data: bytes) -> bool:
 
 
 def parquet_grid(data: bytes) -> Grid:
-    """The rows of a Parquet file."""
+    """The rows of a Parquet file, numbered like a frame's."""
+    return Grid(partial(_parquet_rows, data), header_row=1)
+
+
+def _parquet_rows(data: bytes) -> Iterator[Row]:
     import duckdb
 
-    offline: dict[str, Any] = {"autoinstall_known_extensions": False}
-    with tempfile.TemporaryDirectory(prefix="market-sim-") as scratch:
+    with scratch_database() as (database, scratch):
         # DuckDB gets a copy, as it would take a * or a [ in the user's path for a pattern.
-        copy = Path(scratch, "table.parquet")
+        copy = scratch / "table.parquet"
         copy.write_bytes(data)
         try:
-            with duckdb.connect(config=offline) as database:
-                table = database.read_parquet(str(copy))
-                _check_size(*table.shape)
-                casts = [
-                    f"#{n}::VARCHAR" + "::DOUBLE" * (kind.id.removeprefix("u") in _NUMBER_TYPES)
-                    for n, kind in enumerate(table.types, 1)
-                ]
-                rows = table.select(", ".join(casts)).fetchall()
-                return Frame(table.columns, list(zip(*rows, strict=True))).grid()
+            table = database.read_parquet(str(copy))
+            _check_size(*table.shape)
+            yield 1, list(table.columns)
+            casts = [
+                f"#{n}::VARCHAR" + "::DOUBLE" * (kind.id.removeprefix("u") in _NUMBER_TYPES)
+                for n, kind in enumerate(table.types, 1)
+            ]
+            database.execute(f"SELECT {', '.join(casts)} FROM read_parquet(?)", [str(copy)])
+            batches = iter(lambda: database.fetchmany(2048), [])
+            for line, row in enumerate(chain.from_iterable(batches), 2):
+                yield line, list(map(as_cell, row))
         except duckdb.Error:
             raise InputError("is a damaged or unfinished Parquet file; save it again") from None
 

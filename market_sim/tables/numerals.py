@@ -64,6 +64,8 @@ def numeral(cell: Cell) -> Numeral | None:
 
 def rough_value(cell: Cell) -> float | None:
     """A cell's likelier value, for looking at a column before its decimal mark is settled."""
+    if isinstance(cell, str) and cell.isdecimal():
+        return float(cell)
     number = numeral(cell)
     return number and (number.with_comma if number.with_point is None else number.with_point)
 
