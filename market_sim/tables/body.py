@@ -97,7 +97,7 @@ def _is_header(
 ) -> bool:
     """Whether a row repeats the header or, after an empty row, is a full row of other names."""
     if head.names and all(folded(cells[p]) == folded(head.names[p]) != "" for p in places):
-        return True
+        return not all(is_data(cells[place]) for place in places)  # a column may be named 0
     if not after_gap or any(map(is_data, cells)) or sum(not is_blank(c) for c in cells) < 2:
         return False
     chosen = zip(wanted, (cells[place] for place in places), strict=True)

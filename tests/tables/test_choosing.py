@@ -90,6 +90,10 @@ def test_stacked_tables_are_refused_until_one_is_chosen(tmp_path, content, choic
     assert read(tmp_path, content, chosen(choice), header_row=second)[0] == [[750, 800, 100, 70]]
 
 
+def test_a_value_that_equals_its_columns_name_is_no_second_header(tmp_path):
+    assert read(tmp_path, "name,0\nAl,5\nBo,0\n", chosen(2), header_row=1)[0] == [[5, 0]]
+
+
 @pytest.mark.parametrize("top", ["id,spring\n", ""])
 def test_a_first_table_is_never_skipped_as_titles(tmp_path, top):
     with pytest.raises(InputError, match="one table on line 1"):
