@@ -12,7 +12,7 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim.benchmarks.hindsight import Hindsight
 from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price_curve
-from market_sim.demand.setting import Block, Setting, checkpoints
+from market_sim.demand.setting import Block, Setting
 from market_sim.demand.summary import demand_summary
 from market_sim.engines.fast import FastRun, compile_now
 from market_sim.engines.outcome import REVENUE, Outcome
@@ -30,30 +30,43 @@ OPTIONAL_HINDSIGHT = 10**6
 
 
 @attrs.frozen(eq=False)
-class Samples:
-    """Some consecutive replications of every strategy in a cell."""
+class CellBenchmarks:
+    """What is known of a cell before any replication, and is worth computing only once."""
 
+    benchmarks: Benchmarks
+    curve: Floats | None
+    """What the best fixed price is expected to earn by each checkpoint, as one row."""
+    demand_summary: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, setting: Setting) -> "CellBenchmarks":
+        """Compute it."""
+        benchmarks, curve = benchmarks_of(setting), None
+        if benchmarks.best_price is not None and benchmarks.fixed_price is not None:
+            curve = fixed_price_curve(setting, benchmarks.best_price)[np.newaxis]
+        return cls(benchmarks, curve, demand_summary(setting))
+
+
+@attrs.frozen(eq=False)
+class Samples:
+    """Some consecutive replications of every strategy in a cell, and what they are measured by."""
+
+    known: CellBenchmarks
     revenues: Floats
     """A row per strategy, a column per replication."""
     sales: Floats
     hindsights: Floats | None
     curves: Sequence[Curves]
 
-    @classmethod
-    def of(
-        cls,
-        outcomes: Sequence[Outcome],
-        setting: Setting,
-        hindsights: Floats | None,
-        benchmark_curves: Floats,
-    ) -> "Samples":
-        """From each strategy's outcome. `benchmark_curves` is as in `Curves.of`."""
-        return cls(
-            np.array([outcome.revenue for outcome in outcomes]),
-            np.array([outcome.sold(setting.info) for outcome in outcomes]),
-            hindsights,
-            [Curves.of(outcome, benchmark_curves) for outcome in outcomes],
-        )
+    def with_hindsight(self) -> Benchmarks:
+        """The benchmarks, once these are all the cell's replications."""
+        benchmarks = self.known.benchmarks
+        if self.hindsights is not None:
+            return attrs.evolve(benchmarks, hindsight=estimate(self.hindsights).mean)
+        if benchmarks.fixed_price is None:
+            return benchmarks
+        note = f"hindsight is left out past {OPTIONAL_HINDSIGHT:,} buyers over all replications."
+        return attrs.evolve(benchmarks, notes=(*benchmarks.notes, note))
 
 
 class Collector:
@@ -79,39 +92,11 @@ class Collector:
             else:
                 revenues, sales = np.empty((2, strategies, self._count))
                 hindsights = None if part.hindsights is None else np.empty(self._count)
-                self.samples = Samples(revenues, sales, hindsights, part.curves)
+                self.samples = Samples(part.known, revenues, sales, hindsights, part.curves)
             for name in ("revenues", "sales", "hindsights"):
                 if (array := getattr(self.samples, name)) is not None:
                     array[..., done : done + size] = getattr(part, name)
             self.missing = self.missing[size:]
-
-
-@attrs.frozen(eq=False)
-class CellBenchmarks:
-    """What is known of a cell before any replication, and is worth computing only once."""
-
-    benchmarks: Benchmarks
-    curve: Floats | None
-    """What the best fixed price is expected to earn by each checkpoint, as one row."""
-    demand_summary: Mapping[str, Any]
-
-    @classmethod
-    def of(cls, setting: Setting) -> "CellBenchmarks":
-        """Compute it."""
-        benchmarks, curve = benchmarks_of(setting), None
-        if benchmarks.best_price is not None and benchmarks.fixed_price is not None:
-            curve = fixed_price_curve(setting, benchmarks.best_price)[np.newaxis]
-        return cls(benchmarks, curve, demand_summary(setting))
-
-    def completed(self, samples: Samples) -> Benchmarks:
-        """The benchmarks, with `hindsight` from all the cell's replications."""
-        benchmarks = self.benchmarks
-        if samples.hindsights is not None:
-            return attrs.evolve(benchmarks, hindsight=estimate(samples.hindsights).mean)
-        if benchmarks.fixed_price is None:
-            return benchmarks
-        note = f"hindsight is left out past {OPTIONAL_HINDSIGHT:,} buyers over all replications."
-        return attrs.evolve(benchmarks, notes=(*benchmarks.notes, note))
 
 
 @attrs.frozen(eq=False)
@@ -125,11 +110,7 @@ class CellRecord:
     """The `label`, `parameters`, `oracle` and `engine` of each."""
 
     def rows(
-        self,
-        samples: Samples,
-        benchmarks: Benchmarks,
-        demand_summary: Mapping[str, Any],
-        logs: Sequence[Sequence[Path]] = (),
+        self, samples: Samples, benchmarks: Benchmarks, logs: Sequence[Sequence[Path]]
     ) -> list[Result]:
         """The cell's rows, from all its replications. `logs` has each strategy's files."""
         return [
@@ -148,7 +129,7 @@ class CellRecord:
                     hindsights=samples.hindsights,
                     curves=samples.curves[place],
                     setting=self.setting,
-                    demand_summary=demand_summary,
+                    demand_summary=samples.known.demand_summary,
                 ),
             )
             for place, strategy in enumerate(self.strategies)
@@ -171,14 +152,9 @@ class CellRunner:
                 raise InputError(error.problem + cell.where, error.key) from None
 
     @functools.cached_property
-    def cell_benchmarks(self) -> CellBenchmarks:
+    def known(self) -> CellBenchmarks:
         """Computed on first use, unless it has been set to that of another runner of this cell."""
         return CellBenchmarks.of(self.setting)
-
-    @property
-    def benchmarks(self) -> Benchmarks:
-        """The exact benchmarks."""
-        return self.cell_benchmarks.benchmarks
 
     def say_warnings(self) -> None:
         """Tell the user of the plans' warnings. Workers, who make runners too, do not."""
@@ -221,10 +197,8 @@ class CellRunner:
     def _play_batch(
         self, batch: range, paths: Sequence[Path] | None, on_block: Callable[[Block], None]
     ) -> Samples:
-        setting, header = self.setting, {"benchmarks": self.benchmarks.to_dict()}
-        logs = LogFiles(paths, header) if paths else None
-        outcomes = play(setting, self.strategies, self.seed, batch, logs, on_block)
-        curves, hindsights = self.cell_benchmarks.curve, None
+        setting, outcomes = self.setting, self.outcomes(batch, paths, on_block)
+        curves, hindsights = self.known.curve, None
         cheap = setting.info.buyers * self._replications <= OPTIONAL_HINDSIGHT
         if (curves is None or cheap) and Hindsight.within_budget(setting.info):
             hindsight = Hindsight(setting.info, len(batch))
@@ -234,9 +208,22 @@ class CellRunner:
             if curves is None:
                 pairs = zip(batch, prices.tolist(), strict=True)
                 curves = np.array([_revenue_curve(setting, self.seed, *pair) for pair in pairs])
-        if curves is None:
-            curves = np.full((1, len(checkpoints(setting.info))), np.nan)
-        return Samples.of(outcomes, setting, hindsights, curves)
+        return self.samples(outcomes, hindsights, curves)
+
+    def outcomes(
+        self, batch: range, paths: Sequence[Path] | None, on_block: Callable[[Block], None]
+    ) -> Sequence[Outcome]:
+        """Play each strategy on one batch of replications. With `paths`, log their events."""
+        logs = LogFiles(paths, {"benchmarks": self.known.benchmarks.to_dict()}) if paths else None
+        return play(self.setting, self.strategies, self.seed, batch, logs, on_block)
+
+    def samples(
+        self, runs: Sequence[Outcome], hindsights: Floats | None, best: Floats | None
+    ) -> Samples:
+        """From each strategy's outcome. `best` has the benchmark's curves, as in `Curves.of`."""
+        revenues = np.array([outcome.revenue for outcome in runs])
+        sales = np.array([outcome.sold(self.setting.info) for outcome in runs])
+        return Samples(self.known, revenues, sales, hindsights, [Curves.of(o, best) for o in runs])
 
 
 def located(replications: range, cell: Cell) -> str:

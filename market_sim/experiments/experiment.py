@@ -10,7 +10,7 @@ from market_sim._support.params import one_of
 from market_sim.engines.prepared import ENGINES
 from market_sim.errors import InputError, under
 from market_sim.experiments.cell_runner import CellRecord, CellRunner
-from market_sim.experiments.logs import log_names
+from market_sim.experiments.logs import slug
 from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
 from market_sim.scenario.scenario import Scenario, cells_of
@@ -36,7 +36,10 @@ class Experiment:
         self.code.reload_edited()
         self.records: list[CellRecord] = []
         self.tasks: list[list[Task]] = []
-        self.runner = functools.lru_cache(maxsize=1)(self._runner)  # a plan may take 240 MB
+        seed, replications, cells = scenario.seed, scenario.replications, self.cells
+        self.runner = functools.lru_cache(maxsize=1)(  # a plan may take 240 MB
+            lambda cell: CellRunner(cells[cell], seed, replications, engine)
+        )
         demands: dict[int, Mapping[str, Any]] = {}
         for place, cell in enumerate(self.cells):
             runner = self.runner(place)
@@ -44,21 +47,21 @@ class Experiment:
             record = runner.record()
             shared = demands.setdefault(id(cell.setting.demand), record.setting["demand"])
             self.records.append(attrs.evolve(record, setting={**record.setting, "demand": shared}))
-            self.tasks.append(
-                list(cut(runner, place, len(self.cells), scenario.replications, logs))
-            )
+            self.tasks.append(list(cut(runner, place, len(cells), replications, logs)))
             on_cell()
 
-    def _runner(self, cell: int) -> CellRunner:
-        return CellRunner(
-            self.cells[cell], self.scenario.seed, self.scenario.replications, self.engine
-        )
-
     def log_names(self, cell: int, replications: range) -> list[list[str]]:
-        """For each of these replications that is logged, a file name per strategy."""
-        logged = range(replications.start, min(replications.stop, self.logs))
-        labels = [strategy.label for strategy in self.cells[cell].strategies]
-        return log_names(cell if self.scenario.sweep else None, labels, logged) if logged else []
+        """For each of these replications that is logged, a file name per strategy.
+
+        Names are short, lower-case ASCII, so they are distinct and allowed on every file system.
+        """
+        if not (logged := range(replications.start, min(replications.stop, self.logs))):
+            return []
+        stems = [slug(strategy.label) or "strategy" for strategy in self.cells[cell].strategies]
+        if len(set(stems)) < len(stems):
+            stems = [f"{place}_{stem}" for place, stem in enumerate(stems)]
+        prefix = f"cell{cell}_" if self.scenario.sweep else ""
+        return [[f"{prefix}{stem}_rep{number}.jsonl" for stem in stems] for number in logged]
 
 
 def _check_size(scenario: Scenario) -> None:

@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 
 from market_sim._support.params import whole
 from market_sim.errors import InputError, quoted, under, warn
@@ -41,18 +40,6 @@ def log_count(scenario: Scenario, asked: object) -> int:
 
 def _size(buyers: int) -> str:
     return f"{buyers * BYTES_PER_BUYER / 1e9:,.0f} GB"
-
-
-def log_names(cell: int | None, labels: Sequence[str], replications: range) -> list[list[str]]:
-    """For each replication, a file name per strategy. `cell` is None without a sweep.
-
-    Names are short, lower-case ASCII, so they are distinct and allowed on every file system.
-    """
-    stems = [slug(label) or "strategy" for label in labels]
-    if len(set(stems)) < len(stems):
-        stems = [f"{place}_{stem}" for place, stem in enumerate(stems)]
-    prefix = "" if cell is None else f"cell{cell}_"
-    return [[f"{prefix}{stem}_rep{number}.jsonl" for stem in stems] for number in replications]
 
 
 def slug(label: str) -> str:

@@ -49,10 +49,8 @@ def run(
         raise InputError(f"must be a function, not {quoted(progress)}", "progress")
     with under("out"):
         folder = None if out is None else RunFolder(Path(path(out)), resume=resume)
-    executor = Executor(workers, scheduler)
-    return run_into(
-        folder, as_scenario(scenario), engine, logs, executor, progress or (lambda _: None)
-    )
+    executor, progress = Executor(workers, scheduler), progress or (lambda _: None)
+    return run_into(folder, as_scenario(scenario), engine, logs, executor, progress)
 
 
 def run_into(
@@ -81,7 +79,7 @@ def run_into(
         if folder:
             results = _run_stored(folder, experiment, executor, advance)
         else:
-            results = _run(TaskQueue(experiment, None), executor, advance)
+            results = executor.work(TaskQueue(experiment, None), advance)
         advance(1.0)
         _warn_of_no_sales(results)
         return results
@@ -94,12 +92,6 @@ def _warn_of_no_sales(results: Results) -> None:
             warn(f"{row.strategy} made offers and sold nothing; {cause}{in_cell(row.cell)}")
 
 
-def _run(queue: TaskQueue, executor: Executor, progress: Progress) -> Results:
-    executor.work(queue, progress)
-    queue.experiment.runner.cache_clear()
-    return queue.results()
-
-
 def _run_stored(
     folder: RunFolder, experiment: Experiment, executor: Executor, progress: Progress
 ) -> Results:
@@ -109,7 +101,7 @@ def _run_stored(
             if folder.finished:
                 results = load_results(folder.path)
             else:
-                results = _run(TaskQueue(experiment, folder), executor, progress)
+                results = executor.work(TaskQueue(experiment, folder), progress)
                 write_results(folder.path, results)
             folder.drop_parts()
             return results

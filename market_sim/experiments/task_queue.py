@@ -1,12 +1,10 @@
 """Which task to do next, and what the finished ones add up to."""
 
 import collections
-import itertools
 
 from market_sim.errors import RunError, StrategyError
-from market_sim.experiments.cell_runner import CellBenchmarks, Collector
+from market_sim.experiments.cell_runner import CellBenchmarks, Collector, Samples
 from market_sim.experiments.experiment import Experiment
-from market_sim.experiments.folder.parts import TaskResult
 from market_sim.experiments.folder.run_folder import RunFolder
 from market_sim.experiments.tasks import Task
 from market_sim.experiments.work import Request
@@ -20,16 +18,14 @@ class TaskQueue:
         self.experiment, self.folder = experiment, folder
         replications = range(experiment.scenario.replications)
         self._collectors = {cell: Collector(replications) for cell in range(len(experiment.cells))}
-        self._benchmarks: dict[int, CellBenchmarks] = {}
+        self._known: dict[int, CellBenchmarks] = {}
         self._rows: dict[int, list[Result]] = {}
-        self._finished: set[Task] = set()
+        self.unfinished = set(every := [task for tasks in experiment.tasks for task in tasks])
         self._unopened: collections.deque[collections.deque[Task]] = collections.deque()
         self._opened: list[collections.deque[Task]] = []
-        self.seconds = sum(task.seconds for tasks in experiment.tasks for task in tasks)
-        self.seconds_left = self.seconds
+        self.seconds_left = self.seconds = sum(task.seconds for task in every)
         """Of estimated work, in the tasks that are not finished."""
-        self.tasks_left = sum(map(len, experiment.tasks))
-        for task in itertools.chain.from_iterable(experiment.tasks):
+        for task in every:
             if folder and (part := folder.saved(task)):
                 self._add(task, part)
         self.put_back()
@@ -42,7 +38,7 @@ class TaskQueue:
         """
         self._opened = [tasks for tasks in self._opened if tasks]
         for tasks in self._opened:
-            if tasks[0].cell in self._benchmarks:
+            if tasks[0].cell in self._known:
                 return tasks.popleft()
         if self._unopened:
             self._opened.append(self._unopened.popleft())
@@ -52,14 +48,13 @@ class TaskQueue:
     def put_back(self) -> None:
         """Make every task that is not finished available again."""
         self._opened.clear()
-        to_do = ([t for t in tasks if t not in self._finished] for tasks in self.experiment.tasks)
+        to_do = ([t for t in tasks if t in self.unfinished] for tasks in self.experiment.tasks)
         self._unopened = collections.deque(collections.deque(tasks) for tasks in to_do if tasks)
 
     def request(self, task: Task, shares_disk: bool = True) -> Request:
         """What whoever does the task must know, besides its cell."""
         folder = self.folder.logs.absolute() if self.folder and shares_disk else None
-        cell_benchmarks = self._benchmarks.get(task.cell)
-        return Request(task.replications, cell_benchmarks, self.log_names(task), folder)
+        return Request(task.replications, self._known.get(task.cell), self.log_names(task), folder)
 
     def with_logs(self, error: Exception, task: Task) -> Exception:
         """The error of a task, made to say where the task's logs are, if it has any."""
@@ -71,28 +66,24 @@ class TaskQueue:
         """For each of the task's replications that is logged, a file name per strategy."""
         return self.experiment.log_names(task.cell, task.replications)
 
-    def finish(self, task: Task, part: TaskResult) -> None:
+    def finish(self, task: Task, part: Samples) -> None:
         """Save a task's result, and count it."""
         if self.folder:
             self.folder.save(task, part)
         self._add(task, part)
 
-    def _add(self, task: Task, part: TaskResult) -> None:
+    def _add(self, task: Task, part: Samples) -> None:
         self.seconds_left -= task.seconds
-        self.tasks_left -= 1
-        self._finished.add(task)
-        known = self._benchmarks.setdefault(task.cell, part.cell_benchmarks)
+        self.unfinished.remove(task)
+        self._known.setdefault(task.cell, part.known)
         collector = self._collectors[task.cell]
-        collector.add(task.replications.start, part.samples)
-        if collector.missing:
-            return
-        samples, logs = self._collectors.pop(task.cell).samples, []
-        if self.folder:
+        collector.add(task.replications.start, part)
+        if not collector.missing:
             names = self.experiment.log_names(task.cell, range(self.experiment.logs))
-            logs = [[self.folder.logs / name for name in own] for own in zip(*names, strict=True)]
-        record = self.experiment.records[task.cell]
-        rows = record.rows(samples, known.completed(samples), known.demand_summary, logs)
-        self._rows[task.cell] = rows
+            by_strategy = zip(*names, strict=True)
+            logs = [[self.folder.logs / name for name in own] for own in by_strategy if self.folder]
+            record, samples = self.experiment.records[task.cell], collector.samples
+            self._rows[task.cell] = record.rows(samples, samples.with_hindsight(), logs)
 
     def share_done(self, under_way: float = 0.0) -> float:
         """From 0 to 1, counting `under_way` estimated seconds of unfinished tasks as done."""

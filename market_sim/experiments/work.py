@@ -14,8 +14,7 @@ import attrs
 from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block
 from market_sim.errors import MarketError, RunError
-from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner, located
-from market_sim.experiments.folder.parts import TaskResult
+from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner, Samples, located
 
 
 @attrs.frozen(eq=False)
@@ -23,7 +22,7 @@ class Request:
     """What to play of a cell."""
 
     replications: range
-    cell_benchmarks: CellBenchmarks | None
+    known: CellBenchmarks | None
     """None if nobody has computed it yet."""
     log_names: Sequence[Sequence[str]]
     """For each logged replication, a file name per strategy."""
@@ -33,7 +32,7 @@ class Request:
 
 def perform(
     runner: CellRunner, request: Request, on_block: Callable[[Block], None] = lambda block: None
-) -> TaskResult:
+) -> Samples:
     """Play a request. Its logs replace those of any attempt that did not finish."""
     paths = {}
     if request.log_folder and request.log_names:
@@ -42,11 +41,9 @@ def perform(
             paths[replication] = [request.log_folder / name for name in names]
             for path in paths[replication]:
                 path.unlink(missing_ok=True)
-    if request.cell_benchmarks:
-        runner.cell_benchmarks = request.cell_benchmarks
-    return TaskResult(
-        runner.play(request.replications, paths.get, on_block), runner.cell_benchmarks
-    )
+    if request.known:
+        runner.known = request.known
+    return runner.play(request.replications, paths.get, on_block)
 
 
 class WorkerTraceback(Exception):
@@ -61,7 +58,7 @@ class NotLoaded(Exception):
 class Reply:
     """A worker's answer: a part, or else an error with its traceback as text."""
 
-    part: TaskResult | None = None
+    part: Samples | None = None
     error: Exception | None = None
     traceback: str = ""
     logs: dict[str, list[bytes]] = attrs.field(factory=dict)

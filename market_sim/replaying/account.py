@@ -2,7 +2,6 @@
 
 import itertools
 
-import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
@@ -78,28 +77,17 @@ def price_table(tables: Tables) -> Columns:
     }
 
 
-@attrs.frozen
-class SeasonTotals:
-    """Sums over the whole season."""
-
-    welfare: float
-    """The values of the buyers who kept an item."""
-    fees: float
-    """What cancelled sales left with the seller."""
-    events: dict[str, int]
-    """How often each event of a market feature happened."""
-
-    @classmethod
-    def of(cls, tables: Tables) -> "SeasonTotals":
-        """Read the tables once."""
-        welfare, fees, counts = 0.0, 0.0, np.zeros(len(EVENTS), dtype=np.int64)
-        for rows in tables.ledger:
-            welfare += float(np.nansum(rows["value"] * _items(rows)))
-            fees += float((rows["price"] + rows["paid"])[rows["event"] == CANCELLATION].sum())
-        for rows in itertools.chain(tables.ledger, tables.delays):
-            counts += np.bincount(rows["event"].astype(np.int64), minlength=len(counts))
-        events = dict(zip(EVENTS, counts.tolist(), strict=True))
-        return cls(welfare, fees, {k: n for k, n in events.items() if n and k != "sale"})
+def season_totals(tables: Tables) -> tuple[float, float, dict[str, int]]:
+    """The values of the buyers who kept an item, what cancelled sales left with the seller, and how
+    often each event of a market feature happened."""
+    welfare, fees, counts = 0.0, 0.0, np.zeros(len(EVENTS), dtype=np.int64)
+    for rows in tables.ledger:
+        welfare += float(np.nansum(rows["value"] * _items(rows)))
+        fees += float((rows["price"] + rows["paid"])[rows["event"] == CANCELLATION].sum())
+    for rows in itertools.chain(tables.ledger, tables.delays):
+        counts += np.bincount(rows["event"].astype(np.int64), minlength=len(counts))
+    events = dict(zip(EVENTS, counts.tolist(), strict=True))
+    return welfare, fees, {name: n for name, n in events.items() if n and name != "sale"}
 
 
 def gaps_from(price: float, ledger: Spool) -> tuple[float, float]:

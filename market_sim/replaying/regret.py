@@ -46,20 +46,18 @@ class LogBenchmarks:
             prices["fixed_price"] = exact.best_price
             if setting.known:
                 curves["fixed_price"] = fixed_price_curve(setting, exact.best_price)
-        if not log.complete:
-            return cls(benchmarks=exact, prices=prices, curves=curves)
-        if not Hindsight.within_budget(setting.info):
+        if log.complete and Hindsight.within_budget(setting.info):
+            hindsight = Hindsight(setting.info)
+            for block in setting.buyers():
+                hindsight.add(block.values)
+            prices["hindsight"], revenue = (float(best[0]) for best in hindsight.best())
+            curves["hindsight"] = prices["hindsight"] * sales_at(prices["hindsight"], setting)
+            best = prices.get("fixed_price", prices["hindsight"])
+            exact = attrs.evolve(exact, best_price=best, hindsight=revenue)
+        elif log.complete:
             note = f"hindsight is too large to compute: over {MAX_ITEMS:,} items."
             exact = attrs.evolve(exact, notes=tuple(dict.fromkeys([*exact.notes, note])))
-            return cls(benchmarks=exact, prices=prices, curves=curves)
-        hindsight = Hindsight(setting.info)
-        for block in setting.buyers():
-            hindsight.add(block.values)
-        prices["hindsight"], revenue = (float(best[0]) for best in hindsight.best())
-        curves["hindsight"] = prices["hindsight"] * sales_at(prices["hindsight"], setting)
-        best = prices.get("fixed_price", prices["hindsight"])
-        found = attrs.evolve(exact, best_price=best, hindsight=revenue)
-        return cls(benchmarks=found, prices=prices, curves=curves)
+        return cls(benchmarks=exact, prices=prices, curves=curves)
 
 
 def exact_benchmarks(log: Audited, setting: LoggedSetting) -> Benchmarks:

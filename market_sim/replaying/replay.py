@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 import orjson
 
 from market_sim._support.params import path as as_path
@@ -15,9 +16,10 @@ from market_sim.demand.summary import demand_summary
 from market_sim.errors import AuditError, InputError, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
-from market_sim.replaying.account import Columns, SeasonTotals, price_table, timeline
+from market_sim.experiments.cell_runner import CellBenchmarks
+from market_sim.replaying.account import Columns, price_table, season_totals, timeline
 from market_sim.replaying.audit.log_audit import Audited, audit
-from market_sim.replaying.counterfactuals import Counterfactuals, chosen_strategies
+from market_sim.replaying.counterfactuals import chosen_strategies, play_again
 from market_sim.replaying.export import Export, exporting
 from market_sim.replaying.logged_setting import LoggedSetting
 from market_sim.replaying.regret import LogBenchmarks, exact_benchmarks, regret_parts
@@ -26,6 +28,8 @@ from market_sim.results.rows import Results
 from market_sim.strategies.protocol import Strategy
 
 Location = str | os.PathLike[str]
+_Markets = dict[bytes, tuple[Benchmarks, dict[str, Any]]]
+"""The benchmarks and the demand summary of each market, which its logs share."""
 
 
 def replay(
@@ -58,12 +62,21 @@ def replay_logs(
     advance: Callable[[float], None] = lambda share: None,
 ) -> list[Replay]:
     """Every log is audited even if one fails, so that all that fail are named."""
-    replays, failures = [], []
-    with nullcontext() if export is None else exporting(Path(export)) as tables:
-        replayer = _Replayer(strategies, tables)
+    replays: list[Replay] = []
+    failures: list[AuditError] = []
+    markets: _Markets = {}
+    with nullcontext() if export is None else exporting(Path(export)) as exporter:
         for done, path in enumerate(paths):
             try:
-                replays.append(replayer.replay(path, _within(advance, done, len(paths))))
+                with read_log(path) as reader, open_tables() as tables:
+                    chosen = chosen_strategies(strategies, reader.header)
+                    log = audit(reader, tables, _within(advance, done, len(paths)))
+                    try:
+                        replays.append(_analyse(log, chosen, exporter, markets))
+                    except InputError as error:
+                        raise InputError(f"{error.problem} (replaying {path})", error.key) from None
+                    if exporter:
+                        exporter.add(replays[-1], tables)
             except AuditError as error:
                 failures.append(error)
             except EmptyLog as error:
@@ -83,73 +96,51 @@ def _within(advance: Callable[[float], None], done: int, count: int) -> Callable
     return lambda share: advance((done + share) / count)
 
 
-class _Replayer:
-    """Replays one log after another. Logs of one market share what is computed of it."""
-
-    def __init__(self, strategies: Sequence[object], export: Export | None) -> None:
-        self._strategies, self._export = strategies, export
-        self._markets: dict[bytes, tuple[Benchmarks, dict[str, Any]]] = {}
-
-    def replay(self, path: Path, advance: Callable[[float], None]) -> Replay:
-        with read_log(path) as reader, open_tables() as tables:
-            strategies = chosen_strategies(self._strategies, reader.header)
-            log = audit(reader, tables, advance)
-            try:
-                found = self._analyse(log, strategies)
-            except InputError as error:
-                raise InputError(f"{error.problem} (replaying {path})", error.key) from None
-            if self._export:
-                self._export.add(found, tables)
-        return found
-
-    def _market(self, log: Audited, setting: LoggedSetting) -> tuple[Benchmarks, dict[str, Any]]:
-        key = orjson.dumps([setting.record(), log.header.benchmarks])
-        if key not in self._markets:
-            self._markets[key] = exact_benchmarks(log, setting), demand_summary(setting)
-        return self._markets[key]
-
-    def _analyse(self, log: Audited, strategies: Sequence[Strategy]) -> Replay:
-        setting, header, tables = LoggedSetting(log), log.header, log.tables
-        exact, summary = self._market(log, setting)
-        if not log.complete:
-            note = "The log is incomplete: figures are those so far, and there is no regret."
-            exact = attrs.evolve(exact, notes=(note, *exact.notes))
-        log_benchmarks, totals = LogBenchmarks.of(log, setting, exact), SeasonTotals.of(tables)
-        columns, results = _timeline(log, setting, log_benchmarks), Results([], header.seed)
-        if strategies:
-            paths = self._export.log_paths(len(strategies)) if self._export and log.complete else []
-            again = Counterfactuals(log, setting, log_benchmarks, columns, summary)
-            results = again.play(strategies, paths)
-        return Replay(
-            log=log.path,
-            complete=log.complete,
-            strategy=header.label,
-            parameters=header.strategy,
-            seed=header.seed,
-            replication=header.replication,
-            buyers=len(tables.buyers),
-            offers=len(tables.offers),
-            sold=log.sold,
-            revenue=log.revenue,
-            sold_out_at=log.sold_out_at,
-            welfare=totals.welfare,
-            benchmarks=log_benchmarks.benchmarks,
-            timeline=columns,
-            prices=price_table(tables),
-            results=results,
-            details=ReplayDetails(
-                parts=regret_parts(log, setting, log_benchmarks, totals.fees)
-                if log.complete
-                else {},
-                single_prices=log_benchmarks.prices,
-                feature_events=totals.events,
-                setting=setting.record(),
-                demand_summary=summary,
-                lines=log.lines,
-                time=log.time,
-                inventory=log.inventory,
-            ),
-        )
+def _analyse(
+    log: Audited, strategies: Sequence[Strategy], export: Export | None, markets: _Markets
+) -> Replay:
+    setting, header, tables = LoggedSetting(log), log.header, log.tables
+    if (key := orjson.dumps([setting.record(), header.benchmarks])) not in markets:
+        markets[key] = exact_benchmarks(log, setting), demand_summary(setting)
+    exact, summary = markets[key]
+    if not log.complete:
+        note = "The log is incomplete: figures are those so far, and there is no regret."
+        exact = attrs.evolve(exact, notes=(note, *exact.notes))
+    best, (welfare, fees, events) = LogBenchmarks.of(log, setting, exact), season_totals(tables)
+    columns, results = _timeline(log, setting, best), Results([], header.seed)
+    if strategies:
+        paths = export.log_paths(len(strategies)) if export and log.complete else []
+        curve = best.curves[best.benchmarks.regret_against][np.newaxis]
+        known = CellBenchmarks(best.benchmarks, curve, summary)
+        results = play_again(log, setting, known, columns, strategies, paths)
+    return Replay(
+        log=log.path,
+        complete=log.complete,
+        strategy=header.label,
+        parameters=header.strategy,
+        seed=header.seed,
+        replication=header.replication,
+        buyers=len(tables.buyers),
+        offers=len(tables.offers),
+        sold=log.sold,
+        revenue=log.revenue,
+        sold_out_at=log.sold_out_at,
+        welfare=welfare,
+        benchmarks=best.benchmarks,
+        timeline=columns,
+        prices=price_table(tables),
+        results=results,
+        details=ReplayDetails(
+            parts=regret_parts(log, setting, best, fees) if log.complete else {},
+            single_prices=best.prices,
+            feature_events=events,
+            setting=setting.record(),
+            demand_summary=summary,
+            lines=log.lines,
+            time=log.time,
+            inventory=log.inventory,
+        ),
+    )
 
 
 def _timeline(log: Audited, setting: LoggedSetting, log_benchmarks: LogBenchmarks) -> Columns:

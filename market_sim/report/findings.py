@@ -70,10 +70,8 @@ def _standing(rows: Sequence[Result], wins: int) -> Standing:
     scored = sorted((row for row in rows if row.share is not None), key=lambda row: row.share or 0)
     if not scored:
         return Standing(rows, None, wins)
-    total = sum(
-        (row.revenues / (regret_benchmark(row.benchmarks) or 1) for row in scored), np.zeros(1)
-    )
-    return Standing(scored, total / len(scored), wins)
+    shares = (row.revenues / (regret_benchmark(row.benchmarks) or 1) for row in scored)
+    return Standing(scored, sum(shares, np.zeros(1)) / len(scored), wins)
 
 
 def answer(results: Results) -> Answer:
@@ -110,9 +108,7 @@ def _variants(results: Results) -> list[Result]:
     for row in results:
         kinds.setdefault(row.strategy, {}).setdefault(repr(row.parameters), row)
     return [
-        attrs.evolve(row, cell={}, strategy=f"{label} ({cell_title(row.cell)})")
-        if len(variants) > 1
-        else attrs.evolve(row, cell={})
+        attrs.evolve(row, strategy=label + f" ({cell_title(row.cell)})" * (len(variants) > 1))
         for label, variants in kinds.items()
         for row in variants.values()
     ]

@@ -24,13 +24,12 @@ class Curves:
     """The "price" series of the first replication alone. NaN where it made no offer."""
 
     @classmethod
-    def of(cls, outcome: Outcome, benchmark_curves: Floats) -> "Curves":
-        """`benchmark_curves` has the benchmark's revenue so far, by replication or once for all."""
+    def of(cls, outcome: Outcome, benchmark: Floats | None) -> "Curves":
+        """`benchmark` is its revenue so far, if known: a row per replication, or one for all."""
         checkpoints = outcome.totals.shape[1]
+        benchmark = np.full((1, checkpoints), np.nan) if benchmark is None else benchmark
         moments, first = np.zeros((len(SERIES), checkpoints, 3)), np.empty(checkpoints)
-        compiled(_accumulate)(
-            outcome.totals, np.ascontiguousarray(benchmark_curves), moments, first
-        )
+        compiled(_accumulate)(outcome.totals, np.ascontiguousarray(benchmark), moments, first)
         return cls(moments, outcome.offers_by_price, first)
 
     def __add__(self, later: "Curves") -> "Curves":

@@ -14,24 +14,13 @@ from market_sim.experiments.folder.stored import benchmarks_from
 from market_sim.results.curves import Curves
 
 
-@attrs.frozen(eq=False)
-class TaskResult:
-    """What a task came to, with what it was measured against."""
-
-    samples: Samples
-    cell_benchmarks: CellBenchmarks
-
-
-def write_part(path: Path, part: TaskResult) -> None:
+def write_part(path: Path, samples: Samples) -> None:
     """Parts are not flushed to the device: one that a power cut damages is done again."""
-    samples, cell_benchmarks = part.samples, part.cell_benchmarks
-    known = {
-        "benchmarks": attrs.asdict(cell_benchmarks.benchmarks),
-        "portrait": cell_benchmarks.demand_summary,
-    }
+    benchmarks = attrs.asdict(samples.known.benchmarks)
+    known = {"benchmarks": benchmarks, "portrait": samples.known.demand_summary}
     arrays = {
         "known": np.frombuffer(orjson.dumps(known, default=float), np.uint8),
-        "curve": cell_benchmarks.curve,
+        "curve": samples.known.curve,
         "revenues": samples.revenues,
         "sales": samples.sales,
         "hindsights": samples.hindsights,
@@ -43,15 +32,15 @@ def write_part(path: Path, part: TaskResult) -> None:
         draft.write_bytes(data.getbuffer())
 
 
-def read_part(path: Path) -> TaskResult | None:
+def read_part(path: Path) -> Samples | None:
     """None if it is missing, or fails its checksums."""
     try:
         with np.load(io.BytesIO(path.read_bytes())) as file:
             arrays = dict(file)
         known = orjson.loads(arrays["known"].tobytes())
         curves = list(map(Curves, *(arrays[key] for key in attrs.fields_dict(Curves))))
-        samples = Samples(arrays["revenues"], arrays["sales"], arrays.get("hindsights"), curves)
+        benchmarks = benchmarks_from(known["benchmarks"])
+        cell = CellBenchmarks(benchmarks, arrays.get("curve"), known["portrait"])
+        return Samples(cell, arrays["revenues"], arrays["sales"], arrays.get("hindsights"), curves)
     except (OSError, ValueError, KeyError, EOFError, BadZipFile, NotImplementedError):
         return None
-    benchmarks = benchmarks_from(known["benchmarks"])
-    return TaskResult(samples, CellBenchmarks(benchmarks, arrays.get("curve"), known["portrait"]))

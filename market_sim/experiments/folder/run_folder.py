@@ -9,8 +9,9 @@ from pathlib import Path
 
 from market_sim._support.files import DRAFT, atomically
 from market_sim.errors import InputError
+from market_sim.experiments.cell_runner import Samples
 from market_sim.experiments.folder.manifest import MANIFEST, check_same_run, read_manifest
-from market_sim.experiments.folder.parts import TaskResult, read_part, write_part
+from market_sim.experiments.folder.parts import read_part, write_part
 from market_sim.experiments.folder.stored import FINISHED, LOGS
 from market_sim.experiments.logs import slug
 from market_sim.experiments.tasks import Task
@@ -80,10 +81,7 @@ class RunFolder:
     def make(self) -> None:
         """Create the folder, empty."""
         with self._usable():
-            self._make()
-
-    def _make(self) -> None:
-        self.path.mkdir(parents=True, exist_ok=True)
+            self.path.mkdir(parents=True, exist_ok=True)
 
     @contextlib.contextmanager
     def _usable(self) -> Iterator[None]:
@@ -98,12 +96,12 @@ class RunFolder:
         """The folder of the event logs."""
         return self.path / LOGS
 
-    def save(self, task: Task, part: TaskResult) -> None:
+    def save(self, task: Task, part: Samples) -> None:
         """Keep a finished task, whose logs are in place."""
         (self.path / _PARTS).mkdir(exist_ok=True)
         write_part(self._part_path(task), part)
 
-    def saved(self, task: Task) -> TaskResult | None:
+    def saved(self, task: Task) -> Samples | None:
         """The task's result, if an earlier run finished it."""
         return read_part(self._part_path(task)) if self._resume else None
 
@@ -125,11 +123,13 @@ class NewRunFolder(RunFolder):
     def check(self) -> None:
         """It will be new, so there is nothing in the way."""
 
-    def _make(self) -> None:
-        self.path.parent.mkdir(parents=True, exist_ok=True)
+    def make(self) -> None:
+        """If the name is taken, a number is added to it."""
         name = self.path.name
-        for number in itertools.count(2):
-            with contextlib.suppress(FileExistsError):
-                self.path.mkdir()
-                return
-            self.path = self.path.with_name(f"{name}-{number}")
+        with self._usable():
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            for number in itertools.count(2):
+                with contextlib.suppress(FileExistsError):
+                    self.path.mkdir()
+                    return
+                self.path = self.path.with_name(f"{name}-{number}")

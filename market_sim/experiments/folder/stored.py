@@ -15,7 +15,7 @@ from market_sim._support.files import atomically
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.engines.outcome import PRICE_BINS
 from market_sim.errors import InputError, quoted
-from market_sim.experiments.cell_runner import CellRecord, Samples
+from market_sim.experiments.cell_runner import CellBenchmarks, CellRecord, Samples
 from market_sim.experiments.folder import columns
 from market_sim.experiments.folder.manifest import read_json, read_manifest
 from market_sim.results.curves import SERIES, Curves
@@ -113,9 +113,10 @@ def _cells(
     for cell, end, *parts in zip(manifest["cells"], finished["cells"], *split, strict=True):
         setting = {**cell["setting"], "demand": manifest["demands"][cell["setting"]["demand"]]}
         record = CellRecord(manifest["seed"], cell["swept"], setting, cell["strategies"])
-        samples = _samples(len(record.strategies), manifest["replications"], *parts)
+        known = CellBenchmarks(benchmarks_from(end["benchmarks"]), None, end["portrait"])
+        samples = _samples(known, (len(record.strategies), manifest["replications"]), *parts)
         logs = [[folder / LOGS / Path(name).name for name in names] for names in end["logs"]]
-        yield record.rows(samples, benchmarks_from(end["benchmarks"]), end["portrait"], logs)
+        yield record.rows(samples, known.benchmarks, logs)
 
 
 def _by_cell(table: _Table, cells: int) -> Iterator[_Table]:
@@ -125,18 +126,16 @@ def _by_cell(table: _Table, cells: int) -> Iterator[_Table]:
 
 
 def _samples(
-    count: int, replications: int, runs: _Table, curves: _Table, offers: _Table
+    known: CellBenchmarks, shape: tuple[int, int], runs: _Table, curves: _Table, offers: _Table
 ) -> Samples:
-    """One cell of `count` strategies, from its rows of the three tables."""
+    """One cell, from its rows of the three tables. `shape` is (strategies, replications)."""
+    count, replications = shape
     moments = np.array([curves[name] for name in _MOMENTS]).reshape(len(SERIES), 3, count, -1)
     moments[:, 1][moments[:, 0] == 0] = 0
     by_price = np.zeros((count, PRICE_BINS + 1), dtype=np.int64)
     by_price[offers["place"].astype(int), offers["bin"].astype(int)] = offers["offers"]
     first_prices = curves["first_price"].reshape(count, -1)
     hindsights = runs["hindsight"][:replications]
-    return Samples(
-        runs["revenue"].reshape(count, replications),
-        runs["sold"].reshape(count, replications),
-        None if np.isnan(hindsights).any() else hindsights,
-        list(map(Curves, moments.transpose(2, 0, 3, 1), by_price, first_prices)),
-    )
+    revenues, sold = runs["revenue"].reshape(shape), runs["sold"].reshape(shape)
+    found = list(map(Curves, moments.transpose(2, 0, 3, 1), by_price, first_prices))
+    return Samples(known, revenues, sold, None if np.isnan(hindsights).any() else hindsights, found)

@@ -4,6 +4,7 @@ import collections
 import pickle
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from typing import Protocol
 
 from market_sim.errors import RunError
 from market_sim.experiments.cell_runner import located
@@ -11,7 +12,26 @@ from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task
 from market_sim.experiments.work import NotLoaded, Reply, WorkerTraceback, store_logs
 from market_sim.experiments.workers.packing import Packer
-from market_sim.experiments.workers.pool import Pool
+
+
+class Pool(Protocol):
+    """A future's result is what `work.serve` returned. An exception means a worker was lost."""
+
+    shares_disk: bool
+    attempts: int
+    """How often a task is handed out before the loss of its worker stops the run."""
+
+    def capacity(self) -> int:
+        """How many tasks to have under way. Raises RunError if none can ever finish."""
+
+    def submit(self, cell: bytes, request: bytes) -> "Future[bytes]":
+        """Have a worker call `work.serve`."""
+
+    def explain(self, error: BaseException) -> str:
+        """What became of a task whose future raised `error`, in a few words."""
+
+    def close(self) -> None:
+        """Stop at once. Tasks under way are dropped."""
 
 
 class Dispatcher:
@@ -25,7 +45,8 @@ class Dispatcher:
         self._failures: dict[tuple[int, int], Exception] = {}
 
     def run(self, progress: Callable[[float], None]) -> None:
-        """Finish the queue, or raise."""
+        """Finish every task, or raise."""
+        self._queue.experiment.runner.cache_clear()
         while self._hand_out():
             done, _ = wait(self._under_way, timeout=0.2, return_when=FIRST_COMPLETED)
             for future in done:

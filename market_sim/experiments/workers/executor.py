@@ -3,7 +3,6 @@
 import contextlib
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from market_sim._support.params import whole
 from market_sim.demand.setting import Block
@@ -12,10 +11,9 @@ from market_sim.experiments.experiment import Experiment
 from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task
 from market_sim.experiments.work import NotLoaded, perform
-from market_sim.experiments.workers.pool import Pool
-
-if TYPE_CHECKING:
-    from market_sim.experiments.workers.packing import Packer
+from market_sim.experiments.workers.dispatch import Dispatcher, Pool
+from market_sim.experiments.workers.packing import Packer
+from market_sim.results.rows import Results
 
 MAX_WORKERS = 512
 WORTH_WORKERS = 5.0
@@ -40,16 +38,15 @@ class Executor:
     def prepare(self, experiment: Experiment) -> None:
         """Raise InputError if the workers that were asked for cannot be had."""
         if self._scheduler is not None or (self._workers or 1) > 1:
-            self._packer = _packer(experiment)
+            self._packer = Packer(experiment)
         if self._scheduler is not None:
             from market_sim.experiments.workers.cluster import ClusterPool
 
             buyers = max(c.setting.info.buyers * len(c.strategies) for c in experiment.cells)
             if experiment.logs and buyers > MAX_SENT_BUYERS:
-                problem = f"those of one replication would hold {buyers:,} buyers"
-                raise InputError(
-                    f"{problem}; on a cluster the limit is {MAX_SENT_BUYERS:,}", "logs"
-                )
+                limit = f"on a cluster the limit is {MAX_SENT_BUYERS:,}"
+                problem = f"those of one replication would hold {buyers:,} buyers; {limit}"
+                raise InputError(problem, "logs")
             self._cluster = ClusterPool(self._scheduler)
 
     def close(self) -> None:
@@ -57,16 +54,16 @@ class Executor:
         if self._cluster:
             self._cluster.close()
 
-    def work(self, queue: TaskQueue, progress: Progress) -> None:
-        """Finish the queue, or raise."""
+    def work(self, queue: TaskQueue, progress: Progress) -> Results:
+        """Finish every task, or raise."""
         try:
             if self._packer and self._cluster:
-                _dispatch(queue, self._packer, self._cluster, progress)
+                Dispatcher(queue, self._packer, self._cluster).run(progress)
             elif self._packer and self._workers:
                 _work_locally(queue, self._packer, self._workers, progress)
             elif self._workers is None:
                 _work_until_long(queue, progress)
-                if queue.tasks_left:
+                if queue.unfinished:
                     _work_on_all_cores(queue, progress)
         except NotLoaded as error:
             advice = "install it on every worker, or name the file, as in 'my_file.py:MyClass'"
@@ -74,43 +71,30 @@ class Executor:
             raise RunError(problem) from error.__cause__
         while task := queue.take():
             _do_here(queue, task, progress)
+        queue.experiment.runner.cache_clear()
+        return queue.results()
 
 
-def _packer(experiment: Experiment) -> "Packer":
-    from market_sim.experiments.workers.packing import Packer
-
-    packer = Packer(experiment)
-    packer.check()
-    return packer
-
-
-def _dispatch(queue: TaskQueue, packer: "Packer", pool: Pool, progress: Progress) -> None:
-    from market_sim.experiments.workers.dispatch import Dispatcher
-
-    queue.experiment.runner.cache_clear()
-    Dispatcher(queue, packer, pool).run(progress)
-
-
-def _work_locally(queue: TaskQueue, packer: "Packer", workers: int, progress: Progress) -> None:
+def _work_locally(queue: TaskQueue, packer: Packer | None, size: int, progress: Progress) -> None:
     """A single task is left for this process."""
     from market_sim.experiments.workers.local import LocalPool
 
-    if min(workers, queue.tasks_left) > 1:
-        with contextlib.closing(LocalPool(workers)) as pool:
-            _dispatch(queue, packer, pool, progress)
+    if min(size, len(queue.unfinished)) > 1:
+        packer = packer or Packer(queue.experiment)
+        with contextlib.closing(LocalPool(size)) as pool:
+            Dispatcher(queue, packer, pool).run(progress)
 
 
 def _work_on_all_cores(queue: TaskQueue, progress: Progress) -> None:
     """Nobody asked for workers, so a scenario that they cannot take is left for this process."""
     from market_sim.experiments.workers.local import cores
 
-    if min(cores(), queue.tasks_left) > 1:
-        try:
-            _work_locally(queue, _packer(queue.experiment), cores(), progress)
-        except (InputError, NotLoaded) as error:
-            cause = error.__cause__ if isinstance(error, InputError) else error
-            warn(f"the run stays on one core, as it cannot be sent to workers: {cause}")
-            queue.put_back()
+    try:
+        _work_locally(queue, None, cores(), progress)
+    except (InputError, NotLoaded) as error:
+        cause = error.__cause__ if isinstance(error, InputError) else error
+        warn(f"the run stays on one core, as it cannot be sent to workers: {cause}")
+        queue.put_back()
 
 
 def _work_until_long(queue: TaskQueue, progress: Progress) -> None:

@@ -25,7 +25,7 @@ _FOREIGN = UsersKind, Demand
 
 
 class Packer:
-    """Packs an experiment's cells."""
+    """Packs an experiment's cells. Making one raises InputError if some part cannot be sent."""
 
     def __init__(self, experiment: Experiment) -> None:
         self._experiment = experiment
@@ -33,11 +33,8 @@ class Packer:
         homes = {sys.modules.get(p.given.__module__) for p in plugins if p.given is not None}
         self._own_modules = [module for module in homes if module and not _installed(module)]
         self.pack = functools.lru_cache(maxsize=4)(self._pack)
-
-    def check(self) -> None:
-        """Raise InputError if some part of the scenario cannot be sent."""
         seen: set[int] = set()
-        for place, cell in enumerate(self._experiment.cells):
+        for place, cell in enumerate(experiment.cells):
             parts = {id(kind) for kind in kinds_of(cell) if isinstance(kind, _FOREIGN)}
             if not parts <= seen:
                 self.pack(place)

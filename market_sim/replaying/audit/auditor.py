@@ -146,10 +146,8 @@ class Auditor:
 
         def due() -> Deadline:
             for buyer, (deadline, _, _) in entries.items():
-                return (
-                    deadline,
-                    f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it",
-                )
+                problem = f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it"
+                return deadline, problem
             return NO_DEADLINE
 
         self.deadlines.append(due)
@@ -160,9 +158,7 @@ class Auditor:
         time, buyer = event["time"], event["buyer"]
         if type(time) is not float or type(buyer) is not int:
             check_fields(event)
-        if time < self.now:
-            raise self.backwards(time)
-        self.now = time
+        self.advance(time)
         entry = entries.get(buyer)
         if entry is None or entry[0] < time:
             raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
