@@ -63,7 +63,7 @@ def test_what_a_strategy_prints_stays_out_of_the_json(cli, tmp_path):
         (["survey.csv"], "--values"),
         (SURVEY[:2], "also needs --buyers and --inventory"),
         ([*SURVEY, "--max-price", "nan"], "--max-price: must be a finite number"),
-        ([*SURVEY, "--column", "valu"], "value"),
+        ([*SURVEY, "--column", "vaule"], "value"),
         ([*SURVEY, "--strategy", "caped-ucb"], "did you mean 'capped-ucb'"),
         ([*SURVEY, "--strategy", "fixed price=99"], "99 is above market.max_price"),
         ([*SURVEY, "--engine", "turbo"], "'turbo' is not known"),
@@ -83,7 +83,7 @@ def test_list_names_every_kind_and_key(cli):
     for entry in (entry for entries in listing.values() for entry in entries):
         assert f"\n{entry['kind']} " in text
     normal = next(entry for entry in listing["demands"] if entry["kind"] == "normal")
-    assert [key["key"] for key in normal["parameters"]] == ["mean", "sd"]
+    assert [key["key"] for key in normal["parameters"] if key["required"]] == ["mean", "sd"]
 
 
 def test_help_imports_nothing_heavy():

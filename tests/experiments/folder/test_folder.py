@@ -140,7 +140,7 @@ def test_the_command_names_a_new_folder_under_logs(cli, project, tmp_path):
         ("--workers 0", "workers: must be from 1 to 512"),
         ("--workers 2 --scheduler tcp://127.0.0.1:1", "either workers or a scheduler"),
         ("--engine turbo", "engine: 'turbo' is not known"),
-        ("--engine compiled", "cannot run a strategy written in Python"),
+        ("--engine compiled", "choose the engine auto"),
         ("--resume", "--resume needs --out"),
         ("--resume --out typo", "typo: no such folder"),
         ("--replications 6000000", "24,000,000 rows of results, and the limit is 20,000,000"),
