@@ -21,6 +21,8 @@ _REASONS = {
     r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"numba has no \2.\1",
     r"Unknown attribute '(\w+)' of type (\w+?)(_[0-9a-f]{24})?\b": r"compiled, this \2 has no \1",
     r"Use of unsupported NumPy function '([\w.]+)'": r"numba has no \1",
+    r"opcode \(IMPORT": "compiled code cannot import; do that at the top of the file",
+    r"opcode \(STORE_GLOBAL": "compiled code cannot change a global; keep state on self",
     r">>> (.*)": r"numba has no form of \1",
     r"Invalid use of .*'(\w+)'\) for .* with parameters (.*)": r"numba has no form of \1\2",
     r"Cannot unify (.*?) and (.*?) for": r"one variable holds both \1 and \2",
@@ -38,7 +40,7 @@ def explained(function: FunctionType, error: Exception) -> Any:
     if EXPLAINED.search(message):
         return error
     file, place = function.__code__.co_filename, getattr(error, "loc", None)
-    lines = re.findall(rf"{re.escape(Path(file).name)}\", line (\d+)", f"{place or ''} {message}")
+    lines = re.findall(rf'{re.escape(Path(file).name)}(?:", line | \()(\d+)', message)
     own = getattr(place, "filename", None) == file
     line = place.line if place and own else int([*lines, function.__code__.co_firstlineno][0])
     found = (m.expand(form) for key, form in _REASONS.items() if (m := re.search(key, message)))

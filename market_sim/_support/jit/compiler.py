@@ -6,12 +6,12 @@ import functools
 import inspect
 import logging
 from pathlib import Path
-from types import CellType, FunctionType
+from types import CellType, FunctionType, SimpleNamespace
 from typing import Any
 
 import numba
 from numba import types
-from numba.core import caching, compiler, sigutils
+from numba.core import caching, codegen, compiler, sigutils
 from numba.core.typed_passes import NopythonTypeInference
 from numba.core.typing import templates
 from numba.extending import (
@@ -90,6 +90,22 @@ def _link(function: FunctionType, dispatcher: Any) -> None:
             twin.__globals__[name] = linked
 
 
+class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Code that is only ever linked into a caller. numba would optimise it and make machine code
+    of it at every level of calls, which would take a quarter of a first run's time."""
+
+    codegen = SimpleNamespace(set_env=lambda name, environment: None)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+
 class _Callee(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
@@ -98,6 +114,8 @@ class _Callee(compiler.CompilerBase):  # type: ignore[misc]
         return [passes]
 
     def compile_extra(self, function: FunctionType) -> Any:
+        if is_ours(function) and self.state.flags.no_cpython_wrapper:
+            self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__name__)
         try:
             return super().compile_extra(function)
         except Exception as error:

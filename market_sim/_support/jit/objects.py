@@ -24,10 +24,6 @@ class ObjectType(types.Type):  # type: ignore[misc]
         return _LAYOUTS[self.name]
 
 
-class GeneratorType(types.NumPyRandomGeneratorType):  # type: ignore[misc]
-    """A numpy generator, with a few methods that numba's own type lacks."""
-
-
 @functools.cache
 def type_of(layout: Layout) -> ObjectType:
     """The numba type of objects with this layout."""
@@ -44,6 +40,8 @@ def field_type(field: Field) -> Any:
             dtype, dimensions, order, readonly = field.detail
             return types.Array(from_dtype(np.dtype(dtype)), dimensions, order, readonly=readonly)
         case "rng":
+            from market_sim._support.jit.generator import GeneratorType
+
             return GeneratorType("rng")
         case "none":
             return types.none
