@@ -53,8 +53,9 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
 
     An observation is [time, inventory, buyers_left, last price answered, 1 if that sold]. An action
     is [price], or [math.inf] for no offer. With `market.prices` it is a place in that list, and
-    the place after the last is no offer. The reward is the revenue until the next price is due.
-    `info` has "revenue" so far, and "answers": each (price, sold) since the step before.
+    the place after the last is no offer. A price is due for each buyer, or with reviews at each
+    review. The reward is the profit until the next is due; the last reward includes the salvage.
+    `info` has "revenue" and "profit" so far, and "answers": each (price, sold) since the last step.
 
     `reset(seed=s)` meets the buyers of replication 0 of seed s, and each later `reset()` those of
     the next replication. The seed defaults to the scenario's. A sweep needs `cell`, from 0.
@@ -93,18 +94,20 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         seed, replication = self._seed, self._replication
         buyers = self._setting.buyers(seed, range(replication, replication + 1))
         self._shop = open_shop(self._setting, self._agent, seed, replication, buyers)
-        return self._advance(self._shop)
+        observation, info = self._advance(self._shop)
+        self._profit = 0.0  # in a season that needs no price, the first step brings the salvage
+        return observation, info
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
         """Post a price. In a season without stock or buyers, the first step ends it."""
         shop = self._open()
-        before = shop.ledger.revenue
+        before = self._profit
         self._agent.prices.append(self._price(action))
         self._shop = None  # a season in which a user's demand fails cannot go on
         observation, info = self._advance(shop)
-        if self._visit:
+        if self._due:
             self._shop = shop
-        return observation, shop.ledger.revenue - before, not self._visit, False, info
+        return observation, self._profit - before, not self._due, False, info
 
     def policy(self, strategy: object) -> Callable[[Floats, Mapping[str, Any]], Any]:
         """A strategy as a function (observation, info) -> action, for the episode just reset.
@@ -122,14 +125,14 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         def act(observation: Floats, info: Mapping[str, Any]) -> Any:
             if episode is not self._agent:
                 raise RunError("a policy serves one episode; call policy() again after reset()")
-            if not self._visit:
+            if not self._due:
                 return self._action(math.inf)
             time, inventory, buyers_left = observation[:3].tolist()
-            seller.buyer = self._open().seller.buyer
+            seller.buyer, seller.regime = self._open().seller.buyer, self._open().seller.regime
             for answer in info["answers"]:
                 seller.hear(seller.buyer, *answer)
             state = State(time, int(inventory), buyers_left)
-            return self._action(seller.decide(state, self._visit[2]))
+            return self._action(seller.decide(state))
 
         return act
 
@@ -141,18 +144,22 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
     def _advance(self, shop: Shop) -> tuple[Floats, dict[str, Any]]:
         """Run until a buyer waits for a price, or until no more money can change hands."""
         env, stock_returns = shop.env, bool(self._setting.market.features)
-        self._visit: tuple[float, float, int | None] | None = None
+        self._due: tuple[float, float] | None = None
         while env.peek() < math.inf and (stock_returns or shop.inventory.level):
             env.step()
             if shop.seller.request.triggered and not self._agent.prices:
-                self._visit = shop.seller.request.value
+                self._due = shop.seller.request.value
                 break
         answers = [(price, bool(sold)) for price, sold in self._agent.answers]
         self._agent.answers.clear()
         self._last_answer = answers[-1] if answers else self._last_answer
-        time, buyers_left, _ = self._visit or (self.market.horizon, 0.0, None)
+        time, buyers_left = self._due or (self.market.horizon, 0.0)
         seen = [time, shop.inventory.level, buyers_left, *self._last_answer]
-        return np.array(seen, np.float64), {"answers": answers, "revenue": shop.ledger.revenue}
+        ledger, market = shop.ledger, self.market
+        left = 0 if self._due else market.inventory - ledger.sold
+        self._profit = ledger.revenue - market.unit_cost * ledger.sold + market.salvage * left
+        info = {"answers": answers, "revenue": ledger.revenue, "profit": self._profit}
+        return np.array(seen, np.float64), info
 
     def _price(self, action: Any) -> float:
         given, ceiling = np.asarray(action), self.market.max_price

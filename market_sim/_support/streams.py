@@ -23,6 +23,7 @@ class Purpose(enum.IntEnum):
     HOLDS = 5
     PATIENCE = 6
     CANCELLATIONS = 7
+    GROUPS = 8
 
 
 def stream_keys(seed: int, replications: range, purpose: Purpose) -> Floats:

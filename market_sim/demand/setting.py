@@ -1,5 +1,6 @@
 """A market, its demand and its arrivals, checked against each other: the source of buyers."""
 
+import functools
 import itertools
 from collections.abc import Iterator
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.kinds import plain
-from market_sim._support.streams import Purpose, stream_key
+from market_sim._support.streams import Purpose, stream_key, stream_keys, uniforms
 from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular, clock_of
 from market_sim.demand.recorded import FixedSet
 from market_sim.demand.rule_checks import check_rules
@@ -21,16 +22,16 @@ from market_sim.demand.values import (
     values_of,
 )
 from market_sim.errors import InputError, under, warn
-from market_sim.market import MAX_BUYERS, Market, MarketInfo
+from market_sim.market import MAX_BUYERS, Market, MarketInfo, group_chances, review_times
 
 MAX_CHECKPOINTS = 100
-Buyer = tuple[int, float, float, float, int | None]
-"""(number, arrival time, value, buyers_left, regime)"""
+Buyer = tuple[int, float, float, float, int | None, int]
+"""(number, arrival time, value, buyers_left, regime, items wanted)"""
 
 
 @attrs.frozen(eq=False)
 class Block:
-    """Consecutive buyers. Replications that are drawn together share all but their values."""
+    """Consecutive buyers. Replications that are drawn together share their arrivals."""
 
     first: int
     """The number of the first buyer."""
@@ -41,12 +42,25 @@ class Block:
     """A row per replication."""
     regimes: Ints | None = None
     """Which of the demand's laws each value follows. None stands for all 0."""
+    sizes: Ints | None = None
+    """How many items each buyer wants, with a row per replication. None stands for all 1."""
 
     def __iter__(self) -> Iterator[Buyer]:
         """The first replication's buyers, one by one."""
         regimes = itertools.repeat(None) if self.regimes is None else self.regimes.tolist()
         columns = self.times.tolist(), self.values[0].tolist(), self.buyers_left.tolist()
-        return zip(itertools.count(self.first), *columns, regimes)
+        sizes = itertools.repeat(1) if self.sizes is None else self.sizes[0].tolist()
+        return zip(itertools.count(self.first), *columns, regimes, sizes)
+
+
+@attrs.frozen(eq=False)
+class Reviews:
+    """The times at which the price is set, and what the seller is told then."""
+
+    times: Floats
+    buyers_left: Floats
+    regimes: Ints | None
+    """Which law values follow then. None where that is known only from the latest buyer."""
 
 
 class Setting:
@@ -106,8 +120,27 @@ class Setting:
         draw, first = self.values.open(seed, replications), 0
         key = stream_key(seed, replications.start, Purpose.ARRIVALS)
         for times, buyers_left in self.clock.blocks(self.info, key):
-            yield Block(first, times, buyers_left, *draw(first, times))
+            sizes = self._sizes(seed, replications, first, len(times))
+            yield Block(first, times, buyers_left, *draw(first, times), sizes)
             first += len(times)
+
+    def _sizes(self, seed: int, replications: range, first: int, count: int) -> Ints | None:
+        if not self.market.groups:
+            return None
+        chances = group_chances(self.market)
+        draws = uniforms(stream_keys(seed, replications, Purpose.GROUPS), first, count)
+        places = np.cumsum(list(chances.values()))[:-1].searchsorted(draws)
+        return np.array(list(chances), dtype=np.int64)[places]
+
+    @functools.cached_property
+    def reviews(self) -> Reviews | None:
+        """None where each buyer is quoted a price."""
+        if not len(times := np.array(review_times(self.info))):
+            return None
+        values, regimes = self.values, None
+        if isinstance(values, IndependentValues):
+            regimes = values.regimes[values.ends[:-1].searchsorted(times, side="right")]
+        return Reviews(times, np.maximum(1.0, self.clock.buyers_from(times)), regimes)
 
 
 def checkpoints(market: MarketInfo) -> Floats:

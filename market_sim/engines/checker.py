@@ -16,13 +16,14 @@ from market_sim.demand.setting import Setting
 from market_sim.engines.fast import FastRun, compile_now
 from market_sim.engines.prepared import Prepared
 from market_sim.errors import InputError, StrategyError, under
-from market_sim.market import FEATURES, Market, State
+from market_sim.market import Market, State
 from market_sim.strategies.catalogue import STRATEGIES
 from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.protocol import Strategy
 
 _MOST_BUYERS = 2000
 """A longer season is cut short, so that a check is always quick."""
+_KEYS_USED = ("buyers", "inventory", "max_price", "prices", "unit_cost", "salvage")
 _MARKETS = (
     Market(buyers=200, inventory=40),
     Market(buyers=200, inventory=40, max_price=250),
@@ -54,7 +55,7 @@ def check_strategy(
     `strategy` is what a scenario takes: your class, "file.py:Class", a built-in, or a table with
     `kind` and keys. It plays short seasons of several sizes, at ceilings of 1 and 250, with buyers
     who all buy, who never buy, and whose purchases are heard of late. Give `market` to use its
-    size, ceiling and price list instead.
+    size, ceiling, price list and costs instead.
 
     With `compiled=True`, or if your class has the line `compiled = True`, it must also compile,
     and post the same prices when compiled as it does in Python.
@@ -85,6 +86,7 @@ def check_strategy(
 
 
 def _trials(market: Market) -> Iterator[_Trial]:
+    market = Market(**{key: getattr(market, key) for key in _KEYS_USED})
     plain = Setting(market, Uniform())
     yield _Trial(plain, "uniform values")
     yield _Trial(Setting(market, Beta(2, 20)), "low values")
@@ -113,8 +115,7 @@ def _check(trial: _Trial, prepared: Prepared) -> None:
 
 
 def _check_compiled(trial: _Trial, strategy: Strategy, plain: list[float]) -> None:
-    no_features: dict[str, Any] = dict.fromkeys(FEATURES)
-    setting = Setting(attrs.evolve(trial.setting.market, **no_features), trial.setting.demand)
+    setting = trial.setting
     prepared = Prepared(strategy, setting, "compiled")
     try:
         compile_now(setting, prepared)
@@ -138,7 +139,7 @@ def _season(trial: _Trial, prepared: Prepared, seed: int) -> Iterator[float]:
     unheard: deque[tuple[int, float]] = deque()
     try:
         pricer = prepared.start(stream_key(seed, 0, Purpose.STRATEGY))
-        for buyer, time, value, left, _ in itertools.islice(buyers, _MOST_BUYERS):
+        for buyer, time, value, left, *_ in itertools.islice(buyers, _MOST_BUYERS):
             if not stock:
                 return
             price = pricer.price(State(time, stock, left))

@@ -1,20 +1,42 @@
 """The fast engine: feeds blocks of buyers to the loop, and adds up and logs what it did."""
 
+import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.jit import CannotCompile, Native, compiled
 from market_sim.demand.setting import Block, Setting, checkpoint_cuts
-from market_sim.engines.loop import not_allowed, sell, sell_seasons
+from market_sim.engines.loop import (
+    NO_OFFER,
+    UNWRITTEN,
+    Rules,
+    not_allowed,
+    sell,
+    sell_by_rules,
+    sell_seasons,
+)
 from market_sim.engines.outcome import ASKED, OFFERS, PRICE_BINS, REVENUE, STOCK, Outcome
-from market_sim.engines.prepared import Prepared, failure
+from market_sim.engines.prepared import Prepared, at_step, failure, key_word
+from market_sim.engines.reviews import ReviewInserter
 from market_sim.errors import InputError, StrategyError
 from market_sim.events.writer import EventLog
+from market_sim.market import MarketInfo
 
 _NOTHING = np.empty(0, dtype=np.int64)
+
+
+class _Written(NamedTuple):
+    """What the loop writes down, with a row for each replication and a column for each step."""
+
+    wanted: Floats
+    posted: Floats
+    sales: NDArray[np.int16]
+    met: Ints
+    """How many steps each replication took."""
 
 
 class FastRun:
@@ -24,19 +46,27 @@ class FastRun:
     def __init__(
         self, setting: Setting, strategy: Prepared, keys: Floats, log: EventLog | None = None
     ) -> None:
+        market = setting.info
         self._setting, self._strategy, self._keys, self._log = setting, strategy, keys, log
+        self._reviews = setting.reviews and ReviewInserter(setting.reviews)
+        self._pricer: Any = (
+            strategy.instance(keys[0]) if strategy.users else strategy.opening.copy()
+        )
         self._listed: Any = None
-        if not strategy.users:
-            self._pricer: Any = strategy.opening.copy()
-        elif strategy.engine == "compiled":
-            self._pricer = Native(strategy.instance(keys[0]))
-            self._listed = setting.info.prices and np.array(setting.info.prices)
-        else:
-            self._pricer = strategy.instance(keys[0])
-            self._listed = setting.info.prices and frozenset(setting.info.prices)
-        self._checkpoints = checkpoint_cuts(setting.info)
+        self._rules: Any = None
+        if market.limits or market.groups or not market.refusals_seen:
+            in_python = strategy.users and strategy.engine != "compiled"
+            self._rules = Rules(market) if in_python else _native_rules(market).copy()
+        if strategy.users and strategy.engine == "compiled":
+            self._pricer, self._listed = (
+                Native(self._pricer),
+                market.prices and np.array(market.prices),
+            )
+        elif strategy.users:
+            self._listed = market.prices and frozenset(market.prices)
+        self._checkpoints, self._buyers = checkpoint_cuts(market), 0
         totals = np.zeros((len(keys), len(self._checkpoints), 4))
-        totals[:, :, STOCK] = setting.info.inventory
+        totals[:, :, STOCK] = market.inventory
         self.outcome = Outcome(totals, np.zeros(PRICE_BINS + 1, dtype=np.int64))
 
     @property
@@ -45,81 +75,119 @@ class FastRun:
         return self._log is None and not self.outcome.totals[:, -1, STOCK].any()
 
     def play(self, block: Block) -> Floats:
-        """Meet the next block of buyers. Returns the prices of the first replication."""
-        outcome, stock = self.outcome, int(self.outcome.totals[0, -1, STOCK])
-        posted, sales = np.empty(block.values.shape), np.empty(block.values.shape, dtype=np.int8)
-        met = np.zeros(len(posted), dtype=np.int64)
+        """Meet the next block of buyers. Returns the prices wanted in the first replication."""
+        market, outcome = self._setting.info, self.outcome
+        steps = self._reviews.with_reviews(block) if self._reviews else block
+        stock, shape = int(outcome.totals[0, -1, STOCK]), steps.values.shape
+        wanted, met = np.empty(shape), np.zeros(shape[0], dtype=np.int64)
+        posted = np.empty(shape) if self._rules else wanted
+        written = _Written(wanted, posted, np.empty(shape, dtype=np.int16), met)
         if self._strategy.users:  # if it raises, what is left unwritten shows where
-            posted[:], sales[:] = np.nan, -1
+            wanted[:], posted[:], written.sales[:] = np.nan, np.nan, UNWRITTEN
         try:
-            self._sell(block, stock, posted, sales, met)
-        except CannotCompile:
-            raise
+            self._sell(steps, stock, written)
         except (Exception, SystemExit) as error:
-            if not self._strategy.users:
+            if isinstance(error, CannotCompile) or not self._strategy.users:
                 raise
-            buyer = int(sales[0].argmin())
-            self._write(block, posted[0, : buyer + 1], stock)
-            raise self._failure(block.first + buyer, error) from error
-        ends, to_bin = block.times.searchsorted(self._checkpoints), PRICE_BINS / self._ceiling
-        compiled(_add_up)(posted, sales, met, ends, to_bin, outcome.totals, outcome.offers_by_price)
-        for row in np.flatnonzero((met < len(block.times)) & (outcome.totals[:, -1, STOCK] > 0)):
-            self._write(block, np.append(posted[0, : met[0]], np.nan), stock)
-            refusal = not_allowed(self._setting.info, float(posted[row, met[row]]))
-            raise failure(self._strategy.label, block.first + met[row], refusal)
-        self._write(block, posted[0], stock)
-        return posted[0, : met[0]]
+            self._fail(steps, stock, written, int(written.sales[0].argmin()), error)
+        ends, to_bin = steps.times.searchsorted(self._checkpoints), PRICE_BINS / market.max_price
+        compiled(_add_up)(*written[1:], ends, to_bin, outcome.totals, outcome.offers_by_price)
+        for row in np.flatnonzero((met < shape[1]) & (outcome.totals[:, -1, STOCK] > 0)):
+            refusal = not_allowed(market, float(wanted[row, met[row]]))
+            posted[0, met[row]] = np.nan
+            self._fail(steps, stock, written, int(met[row]), refusal)
+        self._write(steps, stock, written, shape[1])
+        self._buyers += len(block.times)
+        return wanted[0, : met[0]]
 
-    @property
-    def _ceiling(self) -> float:
-        return self._setting.info.max_price
+    def finish(self) -> None:
+        """Hold the reviews after the last buyer. Only a log or a user's class can tell."""
+        if self._reviews and not self._reviews.finished and (self._log or self._strategy.users):
+            self.play(no_buyers(self._buyers))
 
-    def _sell(self, block: Block, stock: int, posted: Floats, sales: Any, met: Ints) -> None:
-        pricer, left, regimes = self._pricer, block.buyers_left, None
+    def compile(self) -> None:
+        """Compile the loop without playing. Raises CannotCompile."""
+        nothing = np.empty((1, 0))
+        met = np.zeros(1, dtype=np.int64)
+        self._sell(no_buyers(), 0, _Written(nothing, nothing, nothing.astype(np.int16), met))
+
+    def _sell(self, steps: Block, stock: int, written: _Written) -> None:
+        pricer, rules, left, regimes = self._pricer, self._rules, steps.buyers_left, None
         if self._strategy.sees_regime:
-            regimes = np.zeros(len(left), np.int64) if block.regimes is None else block.regimes
-        rules = regimes, self._ceiling, self._listed
-        if not isinstance(pricer, Native):
-            whole = left.astype(np.int64)  # a count, unlike a forecast, is shown as an int
-            shown = whole.data if np.array_equal(whole, left) else left.data
-            views = block.times.data, shown, block.values[0].data  # these yield Python's numbers
-            met[0] = sell(pricer, stock, views, *rules, posted[0].data, sales[0].data)
+            regimes = np.zeros(len(left), np.int64) if steps.regimes is None else steps.regimes
+        checks = regimes, self._setting.info.max_price, self._listed
+        sizes = steps.sizes
+        if sizes is None:
+            sizes = np.ones(steps.values.shape if rules else (0, 0), dtype=np.int64)
+        if isinstance(pricer, Native):
+            restart = _NOTHING, _NOTHING, -1, _NOTHING
+            if not (self._buyers or self._strategy.users):
+                keys = self._keys.view(np.int64)
+                restart = pricer.memory, pricer.memory.copy(), key_word(pricer), keys
+            columns = steps.times, left, np.ascontiguousarray(steps.values), sizes
+            pricer.call(sell_seasons, rules, restart, stock, columns, *checks, tuple(written))
             return
-        restart = _NOTHING, _NOTHING, -1, _NOTHING
-        if block.first == 0 and not self._strategy.users:
-            key_word, keys = pricer.words.get("rng.key", -1), self._keys.view(np.int64)
-            restart = pricer.memory, pricer.memory.copy(), key_word, keys
-        buyers = block.times, left, np.ascontiguousarray(block.values)
-        pricer.call(sell_seasons, restart, stock, buyers, *rules, (posted, sales, met))
+        whole = left.astype(np.int64)  # a count, unlike a forecast, is shown as an int
+        shown = whole.data if np.array_equal(whole, left) else left.data
+        views = steps.times.data, shown, steps.values[0].data  # these yield Python's own numbers
+        rows = written.wanted[0].data, written.posted[0].data, written.sales[0].data
+        if rules:
+            met = sell_by_rules(pricer, rules, stock, (*views, sizes[0].data), *checks, rows)
+        else:
+            met = sell(pricer, stock, views, *checks, *rows[1:])
+        written.met[0] = met
 
-    def _failure(self, buyer: int, error: BaseException) -> StrategyError:
-        found = failure(self._strategy.label, buyer, error)
-        if self._strategy.engine == "compiled":
-            return StrategyError(f"{found} (the engine simpy also shows the line)")
-        return found
+    def _fail(
+        self, steps: Block, stock: int, written: _Written, step: int, error: BaseException
+    ) -> NoReturn:
+        self._write(steps, stock, written, step + 1)
+        sizes = np.ones(step + 1) if steps.sizes is None else steps.sizes[0]
+        buyer = steps.first + int(np.count_nonzero(sizes[:step])) if sizes[step] else None
+        found = failure(self._strategy.label, at_step(buyer, steps.times[step]), error)
+        if self._strategy.engine == "compiled" and not isinstance(error, StrategyError):
+            found = StrategyError(f"{found} (the engine simpy also shows the line)")
+        raise found from error
 
-    def _write(self, block: Block, posted: Floats, stock: int) -> None:
-        """After a failure, `posted` ends at the buyer concerned, with NaN if there was no price."""
+    def _write(self, steps: Block, stock: int, written: _Written, count: int) -> None:
+        """Log the first `count` steps. The last has NaN as its price if the strategy gave none."""
         if not (log := self._log):
             return
-        forecast = self._setting.arrivals is not None
-        for (buyer, time, value, left, regime), price in zip(block, posted.tolist(), strict=False):
-            log.arrival(time, buyer, value, left if forecast else None, regime)
+        forecast, buyer = self._setting.arrivals is not None, steps.first
+        prices = written.wanted[0, :count].tolist(), written.posted[0, :count].tolist()
+        for step, wanted, price in zip(steps, *prices, strict=False):
+            _, time, value, left, regime, items = step
+            if not items:
+                if stock and not math.isnan(price):
+                    log.review(time, stock, left, wanted, price)
+                continue
+            log.arrival(time, buyer, value, left if forecast else None, regime, items)
             if stock and price < math.inf:
+                if wanted != price and not self._reviews:
+                    log.feature("price_limited", time, buyer=buyer, wanted=wanted, price=price)
                 log.offer(time, buyer, price, value >= price)
                 if value >= price:
-                    stock -= 1
-                    log.sale(time, buyer, price, stock)
+                    stock -= items
+                    log.sale(time, buyer, price, stock, items)
                     if not stock:
                         log.sold_out(time)
+            buyer += 1
+
+
+@functools.lru_cache(maxsize=8)
+def _native_rules(market: MarketInfo) -> Native:
+    return Native(Rules(market), self_contained=True)
+
+
+def no_buyers(first: int = 0) -> Block:
+    """An empty block."""
+    return Block(first, np.empty(0), np.empty(0), np.empty((1, 0)))
 
 
 def compile_now(setting: Setting, strategy: Prepared) -> None:
     """Compile a user's class before any work is done, or raise InputError with the way out."""
     if strategy.users and strategy.engine == "compiled":
-        nobody = np.empty(0)
         try:
-            FastRun(setting, strategy, np.zeros(1)).play(Block(0, nobody, nobody, np.empty((1, 0))))
+            FastRun(setting, strategy, np.zeros(1)).compile()
         except CannotCompile as error:
             asked = strategy.users.asks_to_be_compiled
             plain = "remove `compiled = True`" if asked else "choose the engine auto"
@@ -147,7 +215,7 @@ def _add_up(
             end = min(ends[checkpoint], met[row])
             for buyer in range(np.uint64(start), np.uint64(end)):
                 price = prices[buyer]
-                if price < math.inf:
+                if price < math.inf and sold[buyer] != NO_OFFER:
                     revenue += price * sold[buyer]
                     stock -= sold[buyer]
                     offers += 1

@@ -1,4 +1,4 @@
-"""The SimPy market's books: running totals, and the event log if there is one."""
+"""The SimPy market's records: running totals, and the event log if there is one."""
 
 from collections.abc import Generator
 
@@ -24,7 +24,8 @@ class Ledger:
         self.env, self.inventory, self.log = env, inventory, log
         self.revenue = self._asked = 0.0
         self._offers_by_price = [0] * (PRICE_BINS + 1)
-        self._offers = 0
+        self.sold = self._offers = 0
+        self._supply = setting.info.inventory
         self._to_bin = PRICE_BINS / setting.info.max_price
         self._forecast = setting.arrivals is not None
         self._totals: list[tuple[float, ...]] = []
@@ -33,8 +34,8 @@ class Ledger:
     def arrival(self, buyer: Buyer) -> None:
         """A buyer comes."""
         if self.log:
-            number, time, value, left, regime = buyer
-            self.log.arrival(time, number, value, left if self._forecast else None, regime)
+            number, time, value, left, regime, items = buyer
+            self.log.arrival(time, number, value, left if self._forecast else None, regime, items)
 
     def offer(self, time: float, buyer: int, price: float, accepted: bool) -> None:
         """A buyer answers."""
@@ -44,11 +45,22 @@ class Ledger:
         if self.log:
             self.log.offer(time, buyer, price, accepted)
 
-    def sale(self, buyer: int, price: float) -> None:
+    def sale(self, buyer: int, price: float, items: int) -> None:
         """A buyer pays."""
-        self.revenue += price
+        self.revenue += price * items
+        self.sold += items
         if self.log:
-            self.log.sale(self.env.now, buyer, price, self.inventory.level)  # type: ignore[arg-type]
+            self.log.sale(self.env.now, buyer, price, self.inventory.level, items)  # type: ignore[arg-type]
+
+    def refund(self, amount: float, items: int) -> None:
+        """A sale is undone."""
+        self.revenue -= amount
+        self.sold -= items
+
+    def review(self, buyers_left: float, wanted: float, price: float) -> None:
+        """The seller sets a period's price."""
+        if self.log:
+            self.log.review(self.env.now, int(self.inventory.level), buyers_left, wanted, price)
 
     def sold_out(self) -> None:
         """Nothing is on sale any more."""
@@ -63,7 +75,8 @@ class Ledger:
     def close(self) -> Outcome:
         """The outcome, once nothing more can happen."""
         self._checkpoint()
-        return Outcome(np.array([self._totals], dtype=np.float64), np.array(self._offers_by_price))
+        rows = np.array([self._totals], dtype=np.float64)
+        return Outcome(rows[:, :, :-1].copy(), np.array(self._offers_by_price), rows[:, :, -1])
 
     def _sample(self, times: list[float]) -> Generator[simpy.Event, None, None]:
         for time in times:
@@ -71,4 +84,6 @@ class Ledger:
             self._checkpoint()
 
     def _checkpoint(self) -> None:
-        self._totals.append((self.revenue, self.inventory.level, self._offers, self._asked))
+        stock = self.inventory.level
+        away = self._supply - self.sold - stock
+        self._totals.append((self.revenue, stock, self._offers, self._asked, away))

@@ -1,6 +1,6 @@
 """The fast loop: the market where each buyer decides on arrival.
 
-`sell` is compiled together with a strategy, or runs in Python with one that is not compiled.
+It is compiled together with a strategy, or runs in Python with one that is not compiled.
 """
 
 import math
@@ -10,8 +10,39 @@ from typing import Any, NamedTuple
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.jit import compile_as
 from market_sim.errors import StrategyError, quoted
-from market_sim.market import MarketInfo, State
+from market_sim.market import Limits, MarketInfo, State, review_times
 from market_sim.strategies.grids import first_at_least
+from market_sim.strategies.limiter import Limiter
+
+NO_OFFER, UNWRITTEN = -1, -2
+"""What `sales` has in place of a number of items."""
+
+
+class Rules:
+    """What the loop applies besides the paper's market."""
+
+    def __init__(self, market: MarketInfo) -> None:
+        self.limiter = Limiter(market.limits or Limits())
+        self.has_reviews, self.refusals_seen = bool(review_times(market)), market.refusals_seen
+        self.price = math.inf
+        """The price that was posted last."""
+
+    def reset(self) -> None:
+        """Start a season."""
+        self.limiter.reset()
+        self.price = math.inf
+
+    def asks(self, items: int, stock: int) -> bool:
+        """Whether the strategy is asked for a price at a step that wants so many items."""
+        return items == 0 if self.has_reviews else items <= stock
+
+    def post(self, time: float, wanted: float) -> None:
+        """Post the price, as far as the limits allow."""
+        self.price = self.limiter.allow(time, wanted)
+
+    def tells(self, sold: bool) -> bool:
+        """Whether the strategy hears of this answer."""
+        return sold or self.refusals_seen
 
 
 def sell(
@@ -21,7 +52,7 @@ def sell(
     regimes: Ints | None,
     ceiling: float,
     listed: Any,
-    posted: Any,
+    wanted: Any,
     sales: Any,
 ) -> int:
     """Meet buyers until the stock has gone, and return how many were met.
@@ -35,7 +66,7 @@ def sell(
             break
         if regimes is not None:
             pricer.reveal(regimes[buyer])
-        posted[buyer] = price = as_price(pricer.price(State(time, stock, buyers_left)))
+        wanted[buyer] = price = as_price(pricer.price(State(time, stock, buyers_left)))
         sold = value >= price
         if 0 <= price <= ceiling and (listed is None or is_listed(price, listed)):
             pricer.observe(price, sold)
@@ -47,29 +78,77 @@ def sell(
     return buyer
 
 
+def sell_by_rules(
+    pricer: Any,
+    rules: Rules,
+    stock: int,
+    steps: tuple[Any, Any, Any, Any],
+    regimes: Ints | None,
+    ceiling: float,
+    listed: Any,
+    results: tuple[Any, Any, Any],
+) -> int:
+    """`sell` with limits, groups or unseen refusals. A step that wants 0 items is a review."""
+    step, (wanted, posted, sales) = 0, results
+    for time, buyers_left, value, items in zip(*steps):  # noqa: B905
+        if not stock:
+            break
+        if rules.asks(items, stock):
+            if regimes is not None:
+                pricer.reveal(regimes[step])
+            wanted[step] = price = as_price(pricer.price(State(time, stock, buyers_left)))
+            allowed = 0 <= price <= ceiling and (listed is None or is_listed(price, listed))
+            if not (allowed or price == math.inf):
+                break
+            rules.post(time, price)
+        posted[step] = price = rules.price if items <= stock else math.inf
+        if items and price < math.inf:
+            sold = value >= price
+            if rules.tells(sold):
+                pricer.observe(price, sold)
+            sales[step] = items * sold
+            stock -= items * sold
+        else:
+            sales[step] = NO_OFFER
+        step += 1
+    return step
+
+
 def sell_seasons(
     pricer: Any,
+    rules: Rules | None,
     restart: tuple[Ints, Ints, int, Ints],
     stock: int,
-    buyers: tuple[Floats, Floats, Floats],
+    steps: tuple[Floats, Floats, Floats, Ints],
     regimes: Ints | None,
     ceiling: float,
     listed: Floats | None,
-    results: tuple[Floats, Any, Ints],
+    results: tuple[Floats, Floats, Any, Ints],
 ) -> None:
-    """`sell` for each row of values. Where `restart` has a key for each row, the pricer's memory
-    is first set back to its opening state, with that key for its random stream."""
+    """Play each row of values. Where `restart` has a key for each row, the pricer's memory is
+    first set back to its opening state, with that key for its random stream."""
     memory, opening, key_word, keys = restart
-    times, buyers_left, values = buyers
-    posted, sales, met = results
+    times, buyers_left, values, sizes = steps
+    wanted, posted, sales, met = results
     for row in range(len(values)):
         if len(keys):
             for word in range(len(opening)):
                 memory[word] = opening[word]
             if key_word >= 0:
                 memory[key_word] = keys[row]
-        season = times, buyers_left, values[row]
-        met[row] = sell(pricer, stock, season, regimes, ceiling, listed, posted[row], sales[row])
+        if rules is None:
+            buyers = times, buyers_left, values[row]
+            met[row] = sell(
+                pricer, stock, buyers, regimes, ceiling, listed, wanted[row], sales[row]
+            )
+        else:
+            if len(keys):
+                rules.reset()
+            season = times, buyers_left, values[row], sizes[row]
+            written = wanted[row], posted[row], sales[row]
+            met[row] = sell_by_rules(
+                pricer, rules, stock, season, regimes, ceiling, listed, written
+            )
 
 
 def as_price(answer: object) -> float:

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim.market import MarketInfo
+from market_sim.market import MarketInfo, selling_cost
 
 REVENUE, STOCK, OFFERS, ASKED = range(4)
 """The running totals: net revenue, items on sale, offers made, and the sum of their prices."""
@@ -19,6 +19,9 @@ class Outcome:
     """Indexed by replication, checkpoint and total."""
     offers_by_price: Ints
     """Over all replications. Bin i holds the prices nearest to max_price * i / PRICE_BINS."""
+    away: Floats | None = None
+    """By replication and checkpoint, the items that are neither sold nor on sale: in checkout, or
+    not yet delivered. None stands for all 0."""
 
     @property
     def revenue(self) -> Floats:
@@ -29,8 +32,19 @@ class Outcome:
         """For each replication, net of cancellations."""
         return market.inventory - self.totals[:, -1, STOCK]
 
+    def profit_so_far(self, market: MarketInfo) -> Floats:
+        """By replication and checkpoint. The salvage value of the whole supply counts from the
+        start, and each sale gives its share up, so the last column is the season's profit."""
+        revenue = self.totals[:, :, REVENUE]
+        if not selling_cost(market):
+            return revenue
+        unsold = self.totals[:, :, STOCK] + (0 if self.away is None else self.away)
+        return revenue - market.unit_cost * (market.inventory - unsold) + market.salvage * unsold
+
     @classmethod
     def joined(cls, parts: "list[Outcome]") -> "Outcome":
         """The replications of all `parts`, in order."""
         totals = np.concatenate([part.totals for part in parts])
-        return cls(totals, np.sum([part.offers_by_price for part in parts], axis=0))
+        offers = np.sum([part.offers_by_price for part in parts], axis=0)
+        away = [part.away for part in parts if part.away is not None]
+        return cls(totals, offers, np.concatenate(away) if away else None)

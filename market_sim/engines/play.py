@@ -86,6 +86,7 @@ def _play_fast(
         if all(run.finished for run in runs.values()):
             break
     for place, run in runs.items():
+        run.finish()
         _finish(logs[place], setting, run.outcome, setting.info.horizon)
     return {place: run.outcome for place, run in runs.items()}
 
@@ -108,4 +109,5 @@ def _play_simpy(
 def _finish(log: EventLog | None, setting: Setting, outcome: Outcome, time: float) -> None:
     if log:
         sold, offers = outcome.sold(setting.info)[0], outcome.totals[0, -1, OFFERS]
-        log.run_finished(time, int(sold), float(outcome.revenue[0]), int(offers))
+        profit = float(outcome.profit_so_far(setting.info)[0, -1])
+        log.run_finished(time, int(sold), float(outcome.revenue[0]), int(offers), profit)

@@ -1,9 +1,11 @@
 """A strategy that is fitted to a setting and given an engine."""
 
+import copy
 import functools
 import math
 from typing import Any
 
+import attrs
 import numpy as np
 
 from market_sim._support.jit import CannotCompile, Native
@@ -12,11 +14,14 @@ from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Setting
 from market_sim.engines.loop import as_price, not_allowed
 from market_sim.errors import InputError, StrategyError
-from market_sim.market import MarketInfo, State
+from market_sim.market import MarketInfo, State, mean_group_size
 from market_sim.strategies.custom import CustomStrategy
+from market_sim.strategies.groups import InGroups
 from market_sim.strategies.protocol import Pricer, Strategy, opening_pricer
 
 ENGINES = ("auto", "simpy", "compiled")
+_ON_THE_FAST_LOOP = ("limits", "groups")
+"""With the other features, things happen between one arrival and the next."""
 
 
 class Prepared:
@@ -26,12 +31,9 @@ class Prepared:
         self.label, self.market = strategy.label, setting.info
         self.users = users = strategy if isinstance(strategy, CustomStrategy) else None
         """The strategy, if it is a user's class."""
-        self._opening = opening = None if users else opening_pricer(strategy, setting)
+        self._opening = opening = None if users else _opening(strategy, setting)
         self.sees_regime = bool(opening and opening.sees_regime)
-        self.warnings = opening.warnings if opening else ()
-        if opening and setting.market.limits and not opening.follows_limits:
-            blind = "it learns by changing the price, and does not plan for market.limits"
-            self.warnings += (blind,)
+        self.warnings = _warnings(opening, setting.info) if opening else ()
         defaults = users.plugin.defaults(users.keys) if users else opening and opening.parameters
         self.record = plain({**record_of(strategy), **(defaults or {})})
         """The strategy with its defaults filled in, as plain data."""
@@ -48,8 +50,8 @@ class Prepared:
         if self.users:
             return _CheckedPricer(self.instance(key), self.market)
         native = self.opening.copy()
-        if "rng.key" in native.words:
-            native.memory.view(np.float64)[native.words["rng.key"]] = key
+        if (word := key_word(native)) >= 0:
+            native.memory.view(np.float64)[word] = key
         return _CompiledPricer(native, self.sees_regime)
 
     def instance(self, key: float) -> Any:
@@ -58,11 +60,35 @@ class Prepared:
         try:
             return self.users.instance(self.market, key)
         except (Exception, SystemExit) as error:
-            raise failure(self.label, None, error) from error
+            raise failure(self.label, "to start", error) from error
+
+
+def _opening(strategy: Strategy, setting: Setting) -> Pricer:
+    pricer = opening_pricer(strategy, setting)
+    if pricer.follows_limits or not setting.info.groups:
+        return pricer
+    size, in_groups = mean_group_size(setting.info), copy.copy(setting)
+    in_groups.info = attrs.evolve(setting.info, inventory=math.ceil(setting.info.inventory / size))
+    return InGroups(opening_pricer(strategy, in_groups), size)
+
+
+def _warnings(pricer: Pricer, market: MarketInfo) -> tuple[str, ...]:
+    found = list(pricer.warnings)
+    if market.limits and not pricer.follows_limits:
+        found.append("it learns by changing the price, and does not plan for market.limits")
+    if not (market.refusals_seen or pricer.follows_limits):
+        found.append("it learns from refusals, so it fails when market.refusals_seen is false")
+    return tuple(found)
+
+
+def key_word(pricer: Native) -> int:
+    """Where a built-in strategy's memory has the key of its random stream, or -1."""
+    return next((word for path, word in pricer.words.items() if path.endswith("rng.key")), -1)
 
 
 def _engine(users: CustomStrategy | None, setting: Setting, asked: str) -> str:
-    features = " or ".join(f"market.{feature}" for feature in setting.market.features)
+    waiting = [name for name in setting.market.features if name not in _ON_THE_FAST_LOOP]
+    features = " or ".join(f"market.{name}" for name in waiting)
     if features and asked == "compiled":
         problem = f"the compiled engine cannot run {features}"
         raise InputError(f"{problem}; choose the engine auto or simpy")
@@ -71,9 +97,13 @@ def _engine(users: CustomStrategy | None, setting: Setting, asked: str) -> str:
     return "python" if users and asked == "auto" and not users.asks_to_be_compiled else "compiled"
 
 
-def failure(strategy: str, buyer: int | None, error: BaseException) -> StrategyError:
-    """The error that stops a run. Without a buyer, the strategy failed as it was made."""
-    when = "to start" if buyer is None else f"at buyer {buyer}"
+def at_step(buyer: int | None, time: float) -> str:
+    """Words for when a strategy was called: for a buyer, or without one at a review."""
+    return f"at the review of time {time:g}" if buyer is None else f"at buyer {buyer}"
+
+
+def failure(strategy: str, when: str, error: BaseException) -> StrategyError:
+    """The error that stops a run when a strategy raises `error`."""
     cause = error if isinstance(error, StrategyError | CannotCompile) else describe_failure(error)
     return StrategyError(f"strategy {strategy!r} failed {when}: {cause}")
 

@@ -7,6 +7,7 @@ from simpy.events import NORMAL, URGENT, EventPriority
 
 FIRST = EventPriority(URGENT - 1)
 """Ahead of everything else at the same instant."""
+LAST = EventPriority(NORMAL + 1)
 
 
 class Alarm(simpy.Event):
@@ -31,12 +32,12 @@ class PriceRequest(simpy.Event):
 class Inventory(simpy.Container):
     """The items on sale."""
 
-    def take(self) -> float:
-        """Remove an item at once, and return how many are left.
+    def take(self, items: int) -> float:
+        """Remove items at once, and return how many are left.
 
         Nobody queues for stock here, and `get` on an empty container would wait for ever, silently.
         """
-        if self._level < 1:
-            raise RuntimeError("there is no item to take")
-        self._level -= 1
+        if self._level < items:
+            raise RuntimeError("there are too few items to take")
+        self._level -= items
         return self._level

@@ -33,9 +33,9 @@ def open_shop(
     key = functools.partial(stream_key, seed, replication)
     ledger = Ledger(env, Inventory(env, init=market.inventory), setting, log)
     if isinstance(strategy, Prepared):
-        shop = Shop(ledger, strategy.label, strategy.start(key(Purpose.STRATEGY)))
+        shop = Shop(ledger, setting, strategy.label, strategy.start(key(Purpose.STRATEGY)))
     else:
-        shop = Shop(ledger, "agent", strategy)
+        shop = Shop(ledger, setting, "agent", strategy)
     if market.restocks:
         built_in = isinstance(strategy, Prepared) and not strategy.users
         RestocksFeature(shop, market.restocks, horizon, shows_deliveries=built_in)

@@ -103,8 +103,8 @@ class LogReader:
         if isinstance(version := event.get("format"), int | float) and version > FORMAT:
             problem = f"{self.path} is in log format {version}, which is newer than format {FORMAT}"
             raise InputError(f"{problem}; upgrade market-sim to read it")
-        if isinstance(version, bool) or version != FORMAT:
-            raise self.damage(line, f"format must be {FORMAT}, not {quoted(version)}")
+        if isinstance(version, bool) or version not in range(1, FORMAT + 1):
+            raise self.damage(line, f"format must be from 1 to {FORMAT}, not {quoted(version)}")
         try:
             return Header.of(event)
         except InputError as error:

@@ -1,5 +1,6 @@
 """Write one run's events as JSON Lines, through structlog. Each method is one event's schema."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +11,10 @@ import structlog
 
 from market_sim._version import __version__
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. A log that needs nothing of it says that it is in format 1."""
+_FORMAT_2_KEYS = {"unit_cost", "salvage", "groups", "refusals_seen"}
+_FORMAT_2_LIMITS = {"review_every", "max_changes", "max_step"}
 
 
 class EventLog(structlog.BoundLoggerBase):
@@ -24,11 +28,25 @@ class EventLog(structlog.BoundLoggerBase):
 
     def run_started(self, description: Mapping[str, Any]) -> None:
         """The market, demand, strategy, seed and replication, as plain data."""
-        start = {"event": "run_started", "time": 0.0, "format": FORMAT, "version": __version__}
+        market = description["market"]
+        newer = _FORMAT_2_KEYS & set(market) or _FORMAT_2_LIMITS & set(market.get("limits", ()))
+        self._format, self._groups = 2 if newer else 1, "groups" in market
+        start = {
+            "event": "run_started",
+            "time": 0.0,
+            "format": self._format,
+            "version": __version__,
+        }
         self._emit({**start, **description})
 
     def arrival(
-        self, time: float, buyer: int, value: float, buyers_left: float | None, regime: int | None
+        self,
+        time: float,
+        buyer: int,
+        value: float,
+        buyers_left: float | None,
+        regime: int | None,
+        items: int,
     ) -> None:
         """`buyers_left` is given where it is a forecast, and `regime` where demand changes."""
         event = {"event": "arrival", "time": time, "buyer": buyer, "value": value}
@@ -36,6 +54,25 @@ class EventLog(structlog.BoundLoggerBase):
             event["buyers_left"] = buyers_left
         if regime is not None:
             event["regime"] = regime
+        if self._groups:
+            event["items"] = items
+        self._emit(event)
+
+    def review(
+        self, time: float, inventory: int, buyers_left: float, wanted: float, price: float
+    ) -> None:
+        """The seller sets a period's price. It has `wanted` only if a limit stood in the way, and
+        no `price` if there will be no offers."""
+        event = {
+            "event": "review",
+            "time": time,
+            "inventory": inventory,
+            "buyers_left": buyers_left,
+        }
+        if wanted != price:
+            event["wanted"] = wanted
+        if price < math.inf:
+            event["price"] = price
         self._emit(event)
 
     def offer(self, time: float, buyer: int, price: float, accepted: bool) -> None:
@@ -44,11 +81,18 @@ class EventLog(structlog.BoundLoggerBase):
             {"event": "offer", "time": time, "buyer": buyer, "price": price, "accepted": accepted}
         )
 
-    def sale(self, time: float, buyer: int, price: float, inventory: int) -> None:
-        """A buyer pays."""
-        self._emit(
-            {"event": "sale", "time": time, "buyer": buyer, "price": price, "inventory": inventory}
-        )
+    def sale(self, time: float, buyer: int, price: float, inventory: int, items: int) -> None:
+        """A buyer pays `price` for each item."""
+        event = {
+            "event": "sale",
+            "time": time,
+            "buyer": buyer,
+            "price": price,
+            "inventory": inventory,
+        }
+        if self._groups:
+            event["items"] = items
+        self._emit(event)
 
     def sold_out(self, time: float) -> None:
         """The last item on sale has been taken. With market features it may happen again."""
@@ -58,9 +102,13 @@ class EventLog(structlog.BoundLoggerBase):
         """An event of a market feature."""
         self._emit({"event": event, "time": time, **fields})
 
-    def run_finished(self, time: float, sold: int, revenue: float, offers: int) -> None:
+    def run_finished(
+        self, time: float, sold: int, revenue: float, offers: int, profit: float
+    ) -> None:
         """The totals, net of cancellations. `offers` lets an audit miss no lost refusal."""
         totals = {"sold": sold, "revenue": revenue, "offers": offers}
+        if self._format > 1:
+            totals["profit"] = profit
         self._emit({"event": "run_finished", "time": time, **totals})
 
 

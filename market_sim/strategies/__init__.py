@@ -8,6 +8,7 @@ from market_sim.strategies.knapsack_ucb import UCBBwK
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
 from market_sim.strategies.paced.changes import ChangeAwareUCB
 from market_sim.strategies.paced.strategy import Auto, PacedUCB
+from market_sim.strategies.schedule import Schedule
 from market_sim.strategies.sliding_ucb import SlidingCappedUCB
 from market_sim.strategies.thompson import Thompson, TSFixed, TSUpdate
 from market_sim.strategies.ucb1 import UCB1
@@ -24,6 +25,7 @@ __all__ = [
     "OnlineOracle",
     "PacedUCB",
     "PacingOracle",
+    "Schedule",
     "SlidingCappedUCB",
     "TSFixed",
     "TSUpdate",

@@ -11,7 +11,7 @@ from market_sim._support.arrays import Floats
 from market_sim._support.params import number, one_of, param
 from market_sim.errors import InputError
 from market_sim.market import MAX_PRICES, MarketInfo, State, price_list
-from market_sim.strategies.grids import first_at_least, given_prices
+from market_sim.strategies.grids import first_at_least, given_prices, margin_shares, prices_at
 from market_sim.strategies.protocol import Pricer, Strategy
 from market_sim.strategies.tournament import Tournament
 
@@ -27,7 +27,7 @@ def index(price: float, rate: float, offers: float, n: float, k: float, alpha: f
 
 
 class CappedUCBPricer(Pricer):
-    """Each price is an arm. The index uses its share of the ceiling, whatever the currency."""
+    """Each price is an arm. Its margin share stands for the paper's price in [0, 1]."""
 
     def __init__(self, market: MarketInfo, keys: "Tuned") -> None:
         self.n, self.k = float(market.buyers), float(market.inventory)
@@ -107,7 +107,7 @@ def _grid(
     """The prices, their shares delta (1 + delta)^i <= 1, the delta used, and any warnings."""
     if (prices := given_prices(market, keys.prices)) is not None:
         unused = ("delta is not used, as the prices are listed",) if keys.delta else ()
-        return prices, prices / market.max_price, {}, unused
+        return prices, margin_shares(market, prices), {}, unused
     delta, warnings = keys.delta or _delta(market, keys), []
     if not 0 < delta < 1:
         warnings.append(f"tuning {keys.tuning!r} gives delta = {delta:.3g} here; using 1/2")
@@ -119,4 +119,4 @@ def _grid(
     shares = shares[shares <= 1]
     if len(shares) < 3:
         warnings.append(f"delta = {delta:.3g} leaves a grid of only {len(shares)} price(s)")
-    return shares * market.max_price, shares, {"delta": delta}, tuple(warnings)
+    return prices_at(market, shares), shares, {"delta": delta}, tuple(warnings)

@@ -11,6 +11,7 @@ from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracl
 from market_sim.strategies.paced.changes import ChangeAwareUCB
 from market_sim.strategies.paced.strategy import Auto, PacedUCB
 from market_sim.strategies.protocol import Strategy
+from market_sim.strategies.schedule import Schedule
 from market_sim.strategies.sliding_ucb import SlidingCappedUCB
 from market_sim.strategies.thompson import Thompson, TSFixed, TSUpdate
 from market_sim.strategies.ucb1 import UCB1
@@ -22,6 +23,7 @@ STRATEGIES = Catalogue(
         PacedUCB,
         ChangeAwareUCB,
         Fixed,
+        Schedule,
         CappedUCB,
         Descending,
         UCB1,

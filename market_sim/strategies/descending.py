@@ -9,7 +9,8 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim._support.params import number, param
 from market_sim.errors import InputError
-from market_sim.market import MAX_PRICES, MarketInfo, State
+from market_sim.market import MAX_PRICES, MarketInfo, State, selling_cost
+from market_sim.strategies.grids import given_prices, margin_shares, prices_at
 from market_sim.strategies.protocol import Pricer, Strategy
 
 
@@ -40,13 +41,13 @@ class DescendingPricer(Pricer):
         self.delta = delta = keys.delta or (math.log(sound) / sound) ** (1 / 4)
         epsilon = keys.epsilon or sound ** (-1 / 4)
         self.parameters = {"delta": delta, "epsilon": epsilon}
-        if market.prices is None:
+        if (listed := given_prices(market)) is None:
             steps = -math.log(epsilon) / math.log1p(delta)
             self.shares = _geometric_ladder(delta, epsilon, steps)
-            self.prices = self.shares * market.max_price
+            self.prices = prices_at(market, self.shares)
         else:
-            self.prices = _listed_ladder(np.array(market.prices), delta, epsilon)
-            self.shares, steps = self.prices / market.max_price, len(self.prices)
+            self.prices = listed[_listed_ladder(listed - selling_cost(market), delta, epsilon)]
+            self.shares, steps = margin_shares(market, self.prices), len(self.prices)
         self.alpha = float((k / n) ** (1 - delta))
         self.batch = max(1, math.ceil(delta * n / steps))
         self.arm, self.settled = len(self.prices) - 1, False
@@ -86,8 +87,8 @@ def _geometric_ladder(delta: float, epsilon: float, steps: float) -> Floats:
     return np.array(shares[::-1])
 
 
-def _listed_ladder(listed: Floats, delta: float, epsilon: float) -> Floats:
-    """Down from the highest listed price, as far as epsilon times it; rising.
+def _listed_ladder(listed: Floats, delta: float, epsilon: float) -> list[int]:
+    """Places in a list of margins, down from the highest as far as epsilon times it; rising.
 
     Each step is the longest within a factor 1 + delta, or else to the next listed price.
     """
@@ -95,4 +96,4 @@ def _listed_ladder(listed: Floats, delta: float, epsilon: float) -> Floats:
     while places[-1] > 0 and listed[places[-1]] > epsilon * listed[-1]:
         within = int(listed.searchsorted(listed[places[-1]] / (1 + delta)))
         places.append(min(within, places[-1] - 1))
-    return listed[places[::-1]]
+    return places[::-1]

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.params import param, whole
-from market_sim.market import MAX_BUYERS, MAX_PRICES, MarketInfo, State, price_list
+from market_sim.market import MAX_BUYERS, MAX_PRICES, MarketInfo, State, price_list, selling_cost
 from market_sim.strategies.grids import first_at_least, listed_or_grid
 from market_sim.strategies.protocol import Pricer, Strategy
 
@@ -39,6 +39,7 @@ class ExploringPricer(Pricer):
         self.prices, grid, self.warnings = listed_or_grid(market, keys.prices, keys.grid, count)
         self.parameters = {**grid, "explore": explore}
         self.batch, self.pace = math.ceil(explore / len(self.prices)), market.inventory / n
+        self.cost = selling_cost(market)
         self.offers, self.sales = np.zeros((2, len(self.prices)))
         self.posted, self.committed = float(self.prices[-1]), False
 
@@ -64,7 +65,7 @@ class ExploringPricer(Pricer):
         clearer, nearest, earned = 0.0, math.inf, -math.inf
         for arm in range(len(self.prices)):
             price, rate = self.prices[arm], self.sales[arm] / self.offers[arm]
-            revenue, distance = price * rate, abs(rate - self.pace)
+            revenue, distance = (price - self.cost) * rate, abs(rate - self.pace)
             if revenue > most:
                 earner, most = price, revenue
             if distance < nearest or (distance == nearest and revenue > earned):

@@ -6,25 +6,44 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.errors import InputError
-from market_sim.market import MarketInfo
+from market_sim.market import MarketInfo, selling_cost
 
 
 def given_prices(market: MarketInfo, own: Sequence[float] | None = None) -> Floats | None:
-    """The strategy's `own` prices, else the market's. None leaves the grid to the strategy."""
+    """The strategy's `own` prices, else the market's, less any that would not cover the cost of
+    selling. None leaves the grid to the strategy."""
     for price in own or ():
         check_allowed(market, price, "prices")
     chosen = own or market.prices
-    return None if chosen is None else np.array(chosen)
+    if chosen is None:
+        return None
+    cost = selling_cost(market)
+    return np.array([price for price in chosen if price > cost or not cost] or chosen[-1:])
+
+
+def margin_shares(market: MarketInfo, prices: Floats) -> Floats:
+    """Each price's margin over the cost of selling, as a share of the highest possible margin.
+
+    Strategies compare these, so that they seek profit and do not depend on the currency.
+    """
+    cost = selling_cost(market)
+    return (prices - cost) / (market.max_price - cost)
+
+
+def prices_at(market: MarketInfo, shares: Floats) -> Floats:
+    """The inverse of `margin_shares`."""
+    cost = selling_cost(market)
+    return np.minimum(cost + (market.max_price - cost) * shares, market.max_price)
 
 
 def listed_or_grid(
     market: MarketInfo, own: Sequence[float] | None, grid: int | None, default: int, bend: float = 1
 ) -> tuple[Floats, dict[str, int], tuple[str, ...]]:
-    """Listed prices, or else G at (i/G)^bend of the ceiling; with parameters and any warning."""
+    """Listed prices, or else G at the shares (i/G)^bend; with parameters and any warning."""
     if (listed := given_prices(market, own)) is not None:
         return listed, {}, ("grid is not used, as the prices are listed",) if grid else ()
     count = grid or default
-    return market.max_price * (np.arange(1, count + 1) / count) ** bend, {"grid": count}, ()
+    return prices_at(market, (np.arange(1, count + 1) / count) ** bend), {"grid": count}, ()
 
 
 def check_allowed(market: MarketInfo, price: float, key: str) -> None:

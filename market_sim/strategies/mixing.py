@@ -14,7 +14,7 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim._support.params import param, whole
 from market_sim.market import MAX_PRICES, MarketInfo, price_list
-from market_sim.strategies.grids import first_at_least, listed_or_grid
+from market_sim.strategies.grids import first_at_least, listed_or_grid, margin_shares
 from market_sim.strategies.protocol import Pricer, Strategy
 from market_sim.strategies.sampling import Stream
 
@@ -41,7 +41,7 @@ class MixingPricer(Pricer):
         count = max(2, round(fineness * min(market.inventory, market.buyers) ** (1 / 4)))
         grid = listed_or_grid(market, keys.prices, keys.grid, count, bend)
         self.prices, self.parameters, self.warnings = grid
-        self.shares = self.prices / market.max_price
+        self.shares = margin_shares(market, self.prices)
         self.offers, self.sales, self.uses, self.gains = np.zeros((4, len(self.prices)))
         self.rng = Stream()
 

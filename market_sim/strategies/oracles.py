@@ -10,14 +10,17 @@ from market_sim._support.arrays import Floats
 from market_sim.benchmarks.fixed_price import best_fixed_price
 from market_sim.benchmarks.hull import Hull, hulls_of
 from market_sim.benchmarks.online import optimal_policy, policy_shape
+from market_sim.benchmarks.reviews.policy import Policy, policy_price
+from market_sim.benchmarks.reviews.solution import solution_of
 from market_sim.benchmarks.season import Season
 from market_sim.benchmarks.summary import benchmarks_of
 from market_sim.demand.arrivals.clocks import Listed
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
-from market_sim.market import State
+from market_sim.market import Limits, MarketInfo, State, mean_group_size, review_times
 from market_sim.strategies.fixed import FixedPricer
 from market_sim.strategies.grids import first_at_least
+from market_sim.strategies.limiter import Limiter
 from market_sim.strategies.protocol import Pricer, Strategy
 from market_sim.strategies.sampling import Stream
 
@@ -55,6 +58,10 @@ class OnlineOracle(Strategy):
         if season is None or forecast:
             needs = "independent buyers, with no [arrivals] or Poisson ones"
             raise InputError(f"{self.kind} needs {needs}; try pacing-oracle")
+        if setting.reviews:
+            if (solution := solution_of(setting)) is None:
+                raise InputError(f"{self.kind}'s policy is too large to compute; try pacing-oracle")
+            return ReviewPricer(solution.policy, setting.info)
         if math.prod(policy_shape(season)) > MAX_POLICY:
             problem = f"{self.kind}'s policy would hold over {MAX_POLICY:,} prices"
             raise InputError(f"{problem}; try pacing-oracle")
@@ -77,6 +84,24 @@ class OptimalPricer(Pricer):
         return float(self.prices[row, min(state.inventory, self.prices.shape[1]) - 1])
 
 
+class ReviewPricer(Pricer):
+    """Plays the best policy for a sale with reviews."""
+
+    follows_limits = True
+
+    def __init__(self, policy: Policy, market: MarketInfo) -> None:
+        for table in (policy.prices, policy.keys, policy.choices):
+            table.flags.writeable = False  # so that all seasons share them
+        self.policy, self.times = policy, review_times(market)
+        self.limiter = Limiter(market.limits or Limits())
+
+    def price(self, state: State) -> float:
+        limiter, period = self.limiter, first_at_least(self.times, state.time)  # type: ignore[arg-type]
+        standing, changes = limiter.standing, limiter.changes_left
+        best = policy_price(self.policy, period, state.inventory, standing, changes)
+        return limiter.allow(state.time, best)
+
+
 @attrs.frozen(slots=False)
 class PacingOracle(Strategy):
     """Knows today's demand but not tomorrow's, and sells at the pace stock left / buyers left."""
@@ -87,7 +112,8 @@ class PacingOracle(Strategy):
     def _pricer(self, setting: Setting) -> Pricer:
         if not setting.values.laws:
             raise InputError(f"{self.kind} cannot know the demand of a user's own process")
-        return PacingPricer([Hull.of(law, setting.info, 1024) for law in setting.values.laws])
+        hulls = [Hull.of(law, setting.info, 1024) for law in setting.values.laws]
+        return PacingPricer(hulls, mean_group_size(setting.info))
 
 
 class PacingPricer(Pricer):
@@ -95,7 +121,7 @@ class PacingPricer(Pricer):
 
     follows_limits = sees_regime = True
 
-    def __init__(self, hulls: list[Hull]) -> None:
+    def __init__(self, hulls: list[Hull], group_size: float) -> None:
         width = max(len(hull.rates) for hull in hulls) + 1
         corners = [
             np.pad([hull.rates, hull.prices], [(0, 0), (0, width - len(hull.rates))], mode="edge")
@@ -103,13 +129,13 @@ class PacingPricer(Pricer):
         ]
         self.rates, self.prices = np.stack(corners, axis=1)[:, :, 1:].copy()
         self.rates.flags.writeable = self.prices.flags.writeable = False
-        self.regime, self.rng = 0, Stream()
+        self.group_size, self.regime, self.rng = group_size, 0, Stream()
 
     def reveal(self, regime: int) -> None:
         self.regime = regime
 
     def price(self, state: State) -> float:
-        rates, pace = self.rates[self.regime], state.inventory / state.buyers_left
+        rates, pace = self.rates[self.regime], state.inventory / self.group_size / state.buyers_left
         fast = first_at_least(rates, pace)
         if fast > 0 and self.rng.uniform() * (rates[fast] - rates[fast - 1]) < rates[fast] - pace:
             fast -= 1

@@ -23,7 +23,7 @@ class Pricer(abc.ABC):
     """What the defaults came to. With the strategy's own keys, these build it again."""
     warnings: tuple[str, ...] = ()
     follows_limits = False
-    """Whether it allows for `market.limits`, or has no need to."""
+    """Whether it allows for limits, groups and unseen refusals by itself, or has no need to."""
     sees_regime = False
     """Whether it is an oracle that must be told, through `reveal`, which law a value follows."""
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from market_sim._support.params import param, whole
 from market_sim.market import MAX_PRICES, MarketInfo, State, price_list
-from market_sim.strategies.grids import first_at_least, listed_or_grid
+from market_sim.strategies.grids import first_at_least, listed_or_grid, margin_shares
 from market_sim.strategies.protocol import Pricer, Strategy
 
 
@@ -36,7 +36,7 @@ class UCB1Pricer(Pricer):
         count = math.ceil((n / math.log(n)) ** (1 / 4))
         grid = listed_or_grid(market, keys.prices, keys.grid, count)
         self.prices, self.parameters, self.warnings = grid
-        self.shares = self.prices / market.max_price
+        self.shares = margin_shares(market, self.prices)
         self.offers, self.sales, self.doubts = np.zeros((3, len(self.prices)))
         self.means = np.full(len(self.prices), math.inf)
         self.answers = 0.0

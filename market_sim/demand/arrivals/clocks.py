@@ -28,6 +28,10 @@ class Clock(abc.ABC):
     def blocks(self, market: MarketInfo, key: float) -> Iterator[tuple[Floats, Floats]]:
         """Blocks, never empty, of rising times and of the `buyers_left` that the seller is told."""
 
+    def buyers_from(self, times: Floats) -> Floats:
+        """How many buyers the seller expects from each time on, as forecast before the season."""
+        return self.expected * (1 - times / self.horizon)
+
 
 class IndependentClock(Clock):
     """A clock whose counts in separate stretches are independent: benchmarks can be exact."""
@@ -35,6 +39,9 @@ class IndependentClock(Clock):
     @abc.abstractmethod
     def buyers_before(self, times: Floats) -> Floats:
         """The expected number of buyers who arrive strictly before each time."""
+
+    def buyers_from(self, times: Floats) -> Floats:
+        return self.expected - self.buyers_before(times)
 
 
 class FixedClock(IndependentClock):
@@ -84,6 +91,9 @@ class Listed(FixedClock):
 
     def buyers_before(self, times: Floats) -> Floats:
         return self._times.searchsorted(times).astype(np.float64)
+
+    def buyers_from(self, times: Floats) -> Floats:
+        return super().buyers_from(times) if self._knows_count else Clock.buyers_from(self, times)
 
 
 @attrs.frozen(slots=False)

@@ -1,4 +1,4 @@
-"""Cancellations: a sold item comes back, and the buyer gets a refund."""
+"""Cancellations: what was sold comes back, and the buyer gets a refund."""
 
 from market_sim._support.streams import draw
 from market_sim.engines.agents import Feature, Process, Shop
@@ -12,13 +12,14 @@ class CancellationsFeature(Feature):
         super().__init__(shop)
         self.cancellations, self.key = cancellations, key
 
-    def on_sale(self, buyer: int, price: float) -> None:
+    def on_sale(self, buyer: int, price: float, items: int) -> None:
         if draw(self.key, 2 * buyer) < self.cancellations.rate:
-            self.shop.env.process(self._cancel(buyer, price * self.cancellations.refund))
+            refund = price * items * self.cancellations.refund
+            self.shop.env.process(self._cancel(buyer, refund, items))
 
-    def _cancel(self, buyer: int, refund: float) -> Process:
+    def _cancel(self, buyer: int, refund: float, items: int) -> Process:
         shop = self.shop
         yield shop.env.timeout(self.cancellations.within * draw(self.key, 2 * buyer + 1))
-        shop.inventory.put(1)
-        shop.ledger.revenue -= refund
+        shop.inventory.put(items)
+        shop.ledger.refund(refund, items)
         shop.ledger.note("cancellation", buyer=buyer, refund=refund, inventory=shop.inventory.level)

@@ -12,22 +12,22 @@ class HoldsFeature(Feature):
         super().__init__(shop)
         self.holds, self.key = holds, key
 
-    def on_accept(self, buyer: int, price: float) -> bool:
+    def on_accept(self, buyer: int, price: float, items: int) -> bool:
         shop = self.shop
-        left = shop.inventory.take()
+        left = shop.inventory.take(items)
         shop.ledger.note("hold", buyer=buyer, price=price, inventory=left)
         if not left:
             shop.ledger.sold_out()
-        shop.env.process(self._check_out(buyer, price))
+        shop.env.process(self._check_out(buyer, price, items))
         return True
 
-    def _check_out(self, buyer: int, price: float) -> Process:
+    def _check_out(self, buyer: int, price: float, items: int) -> Process:
         shop, holds, inventory = self.shop, self.holds, self.shop.inventory
         if draw(self.key, 2 * buyer) >= holds.abandon_rate:
             yield shop.env.timeout(holds.duration * draw(self.key, 2 * buyer + 1))
-            shop.pay(buyer, price)
+            shop.pay(buyer, price, items)
         else:
             yield shop.env.timeout(holds.duration)
-            inventory.put(1)
+            inventory.put(items)
             shop.ledger.note("hold_abandoned", buyer=buyer, price=price, inventory=inventory.level)
             shop.seller.hear(buyer, price, False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim._support.jit import subroutine
-from market_sim.market import MarketInfo
+from market_sim.market import MarketInfo, selling_cost
 from market_sim.strategies.grids import first_at_least
 
 RAREST = 1e-12
@@ -31,6 +31,8 @@ class Ladder:
         self.listed = np.array([price for price in market.prices or () if price > 0])
         self.listed.flags.writeable = False
         self.ceiling = float(self.listed[-1] if market.prices else market.max_price)
+        self.cost = selling_cost(market) / self.ceiling
+        """The cost of selling an item, as a share of the ceiling."""
         # Room for the opening descent, and for the rungs that so many sales can call for.
         room = min(2048, 256 + int(4 * min(market.inventory, market.buyers) ** 0.4))
         self.size = 1

@@ -21,12 +21,16 @@ def descend(ladder: Ladder, offers: float, n: float, k: float) -> bool:
     season = (offers + 0.5) / max(n, 3.0)  # a lone buyer is no reason to hurry
     depth = _SPEED * season * k ** (1 - _PATIENCE) + _HURRY * season**_HURRY_POWER
     half_step = math.exp(-min(_STEP * k**_STEP_POWER, 1.0) / 2)
-    lowest, due = ladder.shares[0], math.exp(-min(depth, _DEEPEST))
+    lowest, due = (
+        ladder.shares[0],
+        ladder.cost + (1 - ladder.cost) * math.exp(-min(depth, _DEEPEST)),
+    )
     # A seller's limits may have held the lowest rung back. Going lower would give the stock away.
     held_back = ladder.unanswered[0] > 0
     if due < lowest * half_step and not (held_back and ladder.offers[0] == 0):
         due = min(due, lowest * half_step * half_step)
         if held_back:  # the descent is behind its schedule
             due = max(due, _CATCH_UP * lowest)
+        due = max(due, ladder.cost / half_step)
         ladder.add_rung(due * half_step, due / half_step)
     return bool(depth > _DEEPEST and ladder.unanswered[0] <= 0)

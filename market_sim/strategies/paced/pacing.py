@@ -23,7 +23,7 @@ class Pacing:
         """The sales per buyer that the last review aimed for, and the sales owed to that pace."""
 
     def worth(self, ladder: Ladder, stock: float, buyers_left: float) -> float:
-        """The shadow price, a little lowered while sales are behind the pace.
+        """The cost of selling, plus the shadow price. That is lowered while sales are behind.
 
         Where two prices tie, the dearer could run for long, trusting the cheaper to sell the rest.
         The discount brings in the cheaper one in good time.
@@ -32,7 +32,7 @@ class Pacing:
         self.pace = min(1.0, stock / buyers_left)
         self.behind = min(most, max(-most, self.behind))
         discount = 1 - _CATCH_UP * (max(0.0, self.behind) / most) ** 2
-        return discount * self.shadow_price(ladder, stock, buyers_left)
+        return ladder.cost + discount * self.shadow_price(ladder, stock, buyers_left)
 
     @subroutine
     def shadow_price(self, ladder: Ladder, stock: float, buyers_left: float) -> float:
@@ -64,7 +64,7 @@ class Pacing:
         rates, revenues, last = self.rates, self.revenues, 0
         for rung in range(ladder.size - 1, -1, -1):
             rate = ladder.planned[rung]
-            revenue = rate * ladder.shares[rung]
+            revenue = rate * (ladder.shares[rung] - ladder.cost)
             if revenue <= revenues[last] or last + 1 == len(rates):
                 continue
             while last and self._slope(last) * (rate - rates[last]) <= revenue - revenues[last]:

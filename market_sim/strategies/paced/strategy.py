@@ -19,7 +19,7 @@ from typing import ClassVar
 import attrs
 
 from market_sim._support.jit import subroutine
-from market_sim.market import MarketInfo, State
+from market_sim.market import MarketInfo, State, review_times
 from market_sim.strategies.fixed import FixedPricer
 from market_sim.strategies.grids import first_at_least
 from market_sim.strategies.paced.choice import choose, gain_scale, hope
@@ -60,6 +60,8 @@ class PacedPricer(Pricer):
         room = len(self.ladder.prices)
         self.smoother = Smoother(room, self.supply / self.buyers)
         self.pooling, self.pacing = Pooling(room), Pacing(room)
+        self.has_reviews = bool(review_times(market))
+        """Whether one price serves a whole period. Offers are then counted as they are answered."""
         self.opened = False
         """Whether the opening descent is over."""
         self.posted, self.rung = 0.0, 0
@@ -73,9 +75,11 @@ class PacedPricer(Pricer):
     def price(self, state: State) -> float:
         stock, left = float(state.inventory), state.buyers_left
         on_course = self.least_stock < stock <= self.stock_at_review
-        if not (on_course and left > self.least_buyers_left and self.countdown > 0):
+        if self.has_reviews or not (
+            on_course and left > self.least_buyers_left and self.countdown > 0
+        ):
             self.review(stock, left)
-        self.countdown -= 1
+        self.countdown -= not self.has_reviews
         return self.posted
 
     def observe(self, price: float, sold: bool) -> None:
@@ -85,6 +89,7 @@ class PacedPricer(Pricer):
         ladder.sales[rung] += sold
         ladder.unanswered[rung] -= 1
         self.sold += sold
+        self.countdown -= self.has_reviews
         self.watch(price, sold)
 
     @subroutine
