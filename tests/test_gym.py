@@ -114,7 +114,7 @@ def test_a_season_by_hand():
 
 def test_a_season_without_stock_ends_at_its_first_step():
     env = MarketEnv(ms.Scenario({"buyers": 10**9, "inventory": 0}, "uniform"))
-    assert episode(env, "capped-ucb") == (0, {"answers": [], "revenue": 0})
+    assert episode(env, "capped-ucb") == (0, {"answers": [], "revenue": 0, "profit": 0})
 
 
 def test_a_wrapper_can_rescale_the_actions():
@@ -157,3 +157,17 @@ def test_a_missing_extra_gives_the_install_line(monkeypatch):
     monkeypatch.delitem(sys.modules, "market_sim.gym")
     with pytest.raises(ImportError, match=r'pip install "market-sim\[gym\]"'):
         importlib.import_module("market_sim.gym")
+
+
+def test_with_reviews_a_step_is_a_period_and_the_rewards_add_up_to_the_profit():
+    rules = {"limits": {"review_every": 10}, "unit_cost": 0.1, "salvage": 0.2}
+    market = {"buyers": 45, "inventory": 50, **rules}
+    env = MarketEnv(ms.Scenario(market, ms.demand.Discrete([1])))
+    times, rewards, done = [env.reset()[0][0]], [], False
+    while not done:
+        observation, reward, done, _, info = env.step([0.5])
+        times.append(observation[0])
+        rewards.append(reward)
+    assert times == [0, 10, 20, 30, 40, 45]
+    assert rewards == pytest.approx([4, 4, 4, 4, 2 + 5 * 0.2])
+    assert info["profit"] == pytest.approx(19)
