@@ -4,12 +4,17 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import TYPE_CHECKING, TypeVar
 
 import attrs
 
 from market_sim._support.params import flag, list_of, number, param, table_of, whole
 from market_sim.errors import InputError, quoted, suggestion, under
 
+if TYPE_CHECKING:
+    from market_sim._support.arrays import Floats
+
+_Amount = TypeVar("_Amount", float, "Floats")
 MAX_BUYERS = 10**10
 MAX_PRICES = 10_000
 MAX_REVIEWS = 100_000
@@ -202,6 +207,13 @@ def selling_cost(market: Market | MarketInfo) -> float:
     Profit is (price - selling_cost) x items sold + salvage x supply.
     """
     return market.unit_cost + market.salvage
+
+
+def profit_of(market: MarketInfo, revenue: _Amount, sold: _Amount) -> _Amount:
+    """The profit of one or more seasons, if no more is sold. Without costs, `revenue` itself."""
+    if not selling_cost(market):
+        return revenue
+    return revenue - market.unit_cost * sold + market.salvage * (market.inventory - sold)
 
 
 def group_chances(market: Market | MarketInfo) -> dict[int, float]:

@@ -59,7 +59,9 @@ def _show(cell: "Cell", found: "Benchmarks", facts: "DemandFacts", gap: bool) ->
     from market_sim.report.terminal.facts import facts_view
     from market_sim.report.terminal.tables import benchmarks_view, text
     from market_sim.report.wording import setting_line
+    from market_sim.results.rows import measure_of
 
     heading = text(setting_line(cell.setting.record()) + cell.where, "bold")
+    earned = measure_of(cell.setting.info)
     about_demand = facts_view(facts, brief=bool(cell.swept))
-    output.show(*[""] * gap, heading, "", benchmarks_view(found), "", about_demand)
+    output.show(*[""] * gap, heading, "", benchmarks_view(found, earned), "", about_demand)

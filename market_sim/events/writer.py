@@ -17,6 +17,12 @@ _FORMAT_2_KEYS = {"unit_cost", "salvage", "groups", "refusals_seen"}
 _FORMAT_2_LIMITS = {"review_every", "max_changes", "max_step"}
 
 
+def format_for(market: Mapping[str, Any]) -> int:
+    """The oldest format, of logs and of run folders, that has all the keys of a market's record."""
+    newer = _FORMAT_2_KEYS & set(market) or _FORMAT_2_LIMITS & set(market.get("limits", ()))
+    return 2 if newer else 1
+
+
 class EventLog(structlog.BoundLoggerBase):
     """Times are simulated. `inventory` is always the number of items on sale after the event."""
 
@@ -29,8 +35,7 @@ class EventLog(structlog.BoundLoggerBase):
     def run_started(self, description: Mapping[str, Any]) -> None:
         """The market, demand, strategy, seed and replication, as plain data."""
         market = description["market"]
-        newer = _FORMAT_2_KEYS & set(market) or _FORMAT_2_LIMITS & set(market.get("limits", ()))
-        self._format, self._groups = 2 if newer else 1, "groups" in market
+        self._format, self._groups = format_for(market), "groups" in market
         start = {
             "event": "run_started",
             "time": 0.0,

@@ -15,7 +15,7 @@ from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price
 from market_sim.demand.setting import Block, Setting
 from market_sim.demand.summary import demand_summary
 from market_sim.engines.fast import FastRun, compile_now
-from market_sim.engines.outcome import REVENUE, Outcome
+from market_sim.engines.outcome import Outcome
 from market_sim.engines.play import LogFiles, play
 from market_sim.engines.prepared import Prepared
 from market_sim.errors import InputError, RunError, StrategyError, under, warn
@@ -203,11 +203,13 @@ class CellRunner:
         if (curves is None or cheap) and Hindsight.within_budget(setting.info):
             hindsight = Hindsight(setting.info, len(batch))
             for block in setting.buyers(self.seed, batch):
-                hindsight.add(block.values)
+                hindsight.add(block.values, block.sizes)
             prices, hindsights = hindsight.best()
             if curves is None:
                 pairs = zip(batch, prices.tolist(), strict=True)
-                curves = np.array([_revenue_curve(setting, self.seed, *pair) for pair in pairs])
+                curves = np.array([_profit_curve(setting, self.seed, *pair) for pair in pairs])
+                if setting.info.groups:  # hindsight may have let the last group take what was left
+                    curves[:, -1] = hindsights
         return self.samples(outcomes, hindsights, curves)
 
     def outcomes(
@@ -223,7 +225,8 @@ class CellRunner:
         """From each strategy's outcome. `best` has the benchmark's curves, as in `Curves.of`."""
         revenues = np.array([outcome.revenue for outcome in runs])
         sales = np.array([outcome.sold(self.setting.info) for outcome in runs])
-        return Samples(self.known, revenues, sales, hindsights, [Curves.of(o, best) for o in runs])
+        curves = [Curves.of(outcome, self.setting.info, best) for outcome in runs]
+        return Samples(self.known, revenues, sales, hindsights, curves)
 
 
 def located(replications: range, cell: Cell) -> str:
@@ -233,9 +236,9 @@ def located(replications: range, cell: Cell) -> str:
     return words + cell.where
 
 
-def _revenue_curve(setting: Setting, seed: int, replication: int, price: float) -> Floats:
+def _profit_curve(setting: Setting, seed: int, replication: int, price: float) -> Floats:
     """What one price earns by each checkpoint in one replication, were there no market features."""
     run = FastRun(setting, Prepared(Fixed(price), setting), np.zeros(1))
     for block in setting.buyers(seed, range(replication, replication + 1)):
         run.play(block)
-    return run.outcome.totals[0, :, REVENUE]
+    return np.asarray(run.outcome.profit_so_far(setting.info)[0])

@@ -12,6 +12,7 @@ from market_sim.engines.outcome import OFFERS, Outcome
 from market_sim.errors import InputError, under, warn
 from market_sim.events.header import Header
 from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner
+from market_sim.market import MarketInfo
 from market_sim.replaying.account import Columns
 from market_sim.replaying.audit.log_audit import Audited
 from market_sim.replaying.logged_setting import LoggedSetting, rebuilt
@@ -65,7 +66,7 @@ def play_again(
     outcomes = runner.outcomes(batch, paths, lambda block: None)
     for prepared, outcome in zip(runner.strategies, outcomes, strict=True):
         if prepared.record == header.strategy and log.complete:
-            _compare(outcome, timeline, header)
+            _compare(outcome, timeline, header, setting.info)
     if not log.complete:
         benchmarks = Benchmarks(notes=("The log is cut off: these are only its buyers so far.",))
     hindsights = None if benchmarks.hindsight is None else np.array([benchmarks.hindsight])
@@ -74,10 +75,10 @@ def play_again(
     return Results([rows], header.seed)
 
 
-def _compare(outcome: Outcome, logged: Columns, header: Header) -> None:
+def _compare(outcome: Outcome, logged: Columns, header: Header, market: MarketInfo) -> None:
     """Warn if the logged strategy, played again, does not do what the log says it did."""
     totals = outcome.totals[0]
-    prices = Curves.of(outcome, None).first_prices
+    prices = Curves.of(outcome, market, None).first_prices
     slack = 1e-12 * header.max_price * np.maximum(1, logged["offers"])
     other_prices = np.abs(prices - logged["mean_price"]) > slack
     if (differs := other_prices | (totals[:, OFFERS] != logged["offers"])).any():

@@ -16,8 +16,10 @@ from market_sim.results.rows import (
     details_of,
     interval_notes,
     leader,
+    measure,
     regret_benchmark,
     rows_by_cell,
+    season_range,
 )
 from market_sim.results.statistics import Estimate, estimate, margin
 from market_sim.scenario.sweep import cell_title
@@ -58,7 +60,7 @@ def standings(results: Results) -> list[Standing]:
         best = leader(cell)
         for row in cell:
             rows.setdefault(row.strategy, []).append(row)
-            won = row.oracle == best.oracle and row.revenue == best.revenue > 0
+            won = row.oracle == best.oracle and row.profit == best.profit > 0
             wins[row.strategy] = wins.get(row.strategy, 0) + won
     found = [_standing(own, wins[label]) for label, own in rows.items()]
     return sorted(
@@ -70,7 +72,7 @@ def _standing(rows: Sequence[Result], wins: int) -> Standing:
     scored = sorted((row for row in rows if row.share is not None), key=lambda row: row.share or 0)
     if not scored:
         return Standing(rows, None, wins)
-    shares = (row.revenues / (regret_benchmark(row.benchmarks) or 1) for row in scored)
+    shares = (row.profits / (regret_benchmark(row.benchmarks) or 1) for row in scored)
     return Standing(scored, sum(shares, np.zeros(1)) / len(scored), wins)
 
 
@@ -117,16 +119,24 @@ def _variants(results: Results) -> list[Result]:
 def _of_market(rows: Sequence[Result]) -> Answer:
     best = leader(rows)
     rivals, (headline, explanation) = rivals_of(best, rows), verdict(rows)
-    revenue = money(best.revenue)
-    figures = [(revenue, f"revenue per season, for {best.strategy}")]
-    if rivals and rivals[0].revenue:
-        lead = best.revenue / rivals[0].revenue - 1
+    profit = money(best.profit)
+    figures = [(profit, f"{measure(rows)} per season, for {best.strategy}")]
+    if rivals and rivals[0].profit > 0:
+        lead = best.profit / rivals[0].profit - 1
         figures.append((f"{lead:+.{1 if lead > 0.001 else 3}%}", f"over {rivals[0].strategy}"))
     if best.share is not None:
         figures.append((percent(best.share), share_meaning(best)))
-    sentences = [explanation, " ".join(distance(best)), _aside(rows)]
-    headline = headline or f"{best.strategy} earned {revenue} a season"
+    sentences = [explanation, _risk(best), " ".join(distance(best)), _aside(rows)]
+    headline = headline or f"{best.strategy} earned {profit} a season"
     return Answer(headline, list(filter(None, sentences)), figures)
+
+
+def _risk(row: Result) -> str:
+    seasons = season_range(row)
+    if seasons is None or seasons[0] == seasons[1]:
+        return ""
+    bad, good = (wording.rough(end, row.profit) for end in seasons)
+    return f"In 9 seasons of 10, {row.strategy} earned between {bad} and {good}."
 
 
 def share_meaning(row: Result) -> str:
@@ -136,7 +146,7 @@ def share_meaning(row: Result) -> str:
 
 def distance(best: Result) -> Iterator[str]:
     """How far a row is from the benchmarks, in sentences."""
-    benchmarks, like = best.benchmarks, best.revenue
+    benchmarks, like = best.benchmarks, best.profit
     if best.regret is None:
         yield "No benchmark could be computed for this market."
         return
@@ -152,8 +162,9 @@ def distance(best: Result) -> Iterator[str]:
     if best.regret_se and abs(best.regret) < margin(best.replications) * best.regret_se:
         yield "That gap could be noise."
     if benchmarks.online:
+        free = "free to change" if benchmarks.opening_price is None else "set at each review"
         yield (
-            f"With the demand known and prices free to change, the most to expect is"
+            f"With the demand known and prices {free}, the most to expect is"
             f" {money(benchmarks.online, like)}; it reached {percent(like / benchmarks.online)}"
             " of that."
         )

@@ -19,16 +19,16 @@ class Verdict(NamedTuple):
 
 
 def rivals_of(best: Result, rows: Sequence[Result]) -> list[Result]:
-    """The rows that `best` is ranked against, by falling revenue. Oracles are ranked apart."""
+    """The rows that `best` is ranked against, by falling profit. Oracles are ranked apart."""
     rivals = [row for row in rows if row is not best and row.oracle == best.oracle]
-    return sorted(rivals, key=lambda row: -row.revenue)
+    return sorted(rivals, key=lambda row: -row.profit)
 
 
 def verdict(rows: Sequence[Result]) -> Verdict:
     """The verdict on strategies that met the same buyers."""
     best = leader(rows)
     gains = {row.strategy: best.gain_over(row) for row in rivals_of(best, rows)}
-    return judge(best.strategy, gains, lambda amount: money(amount, best.revenue))
+    return judge(best.strategy, gains, lambda amount: money(amount, best.profit))
 
 
 def judge(

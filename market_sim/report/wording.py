@@ -1,12 +1,12 @@
 """Numbers and findings in plain words, the same in the terminal and on a page."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from market_sim._support.kinds import label_of
 from market_sim.benchmarks.summary import Benchmarks
-from market_sim.market import FEATURES
+from market_sim.market import FEATURES, Limits, Market, group_chances
 from market_sim.results.rows import regret_benchmark
 
 
@@ -17,6 +17,11 @@ def money(amount: float | None, like: float | None = None) -> str:
     size = abs(amount if like is None else like)
     decimals = max(2, 3 - math.floor(math.log10(size))) if size else 2
     return f"{amount:z,.{min(decimals, 15) if size < 1e6 else 0}f}"
+
+
+def rough(amount: float, like: float) -> str:
+    """An amount that varies too much for decimals to matter, once `like` has four digits."""
+    return f"{amount:z,.0f}" if abs(like) >= 1000 else money(amount, like)
 
 
 def signed(amount: float, like: float | None) -> str:
@@ -53,7 +58,31 @@ def setting_line(setting: Mapping[str, Any]) -> str:
     ]
     if "prices" in market:
         parts[-1] = counted(len(market["prices"]), "listed price")
-    return ", ".join(parts + [name for name in FEATURES if name in market])
+    return ", ".join([*parts, *_rules(market)])
+
+
+def _rules(market: Mapping[str, Any]) -> Iterator[str]:
+    """The costs, features and limits that are in force."""
+    for key in ("unit_cost", "salvage"):
+        if market.get(key):
+            yield f"{key.replace('_', ' ')} {price(market[key])}"
+    yield from (name for name in FEATURES if name in market and name not in ("limits", "groups"))
+    if "groups" in market:
+        sizes = list(group_chances(Market(inventory=0, groups=market["groups"])))
+        yield "groups of " + " to ".join(dict.fromkeys([f"{sizes[0]:,}", f"{sizes[-1]:,}"]))
+    limits = Limits(**market.get("limits", {}))
+    if limits.review_every:
+        yield f"a review every {limits.review_every:,g}"
+    if limits.markdowns_only:
+        yield "markdowns only"
+    if limits.max_changes is not None:
+        yield f"at most {counted(limits.max_changes, 'price change')}"
+    if limits.max_step:
+        yield f"steps of at most {100 * limits.max_step:g}%"
+    if limits.min_interval:
+        yield f"changes at least {limits.min_interval:,g} apart"
+    if not market.get("refusals_seen", True):
+        yield "refusals unseen"
 
 
 def _arrivals(arrivals: Mapping[str, Any]) -> str:
@@ -79,13 +108,18 @@ def benchmark_name(key: str) -> str:
 
 
 def benchmark_rows(benchmarks: Benchmarks) -> list[tuple[str, float, str]]:
-    """Each benchmark that exists: its key, its revenue, and what it means."""
+    """Each benchmark that exists: its key, its profit, and what it means."""
     posts = "one price"
     if (best := best_price(benchmarks)) is not None:
         posts = f"the best single price, {price(best)}"
     meanings = {
         "fixed_price": f"knows the demand, and posts {posts}",
-        "online": "knows the demand, and may change the price for each buyer",
+        "online": "knows the demand, and "
+        + (
+            "may change the price for each buyer"
+            if benchmarks.opening_price is None
+            else f"sets the best price at each review, from {price(benchmarks.opening_price)}"
+        ),
         "offline": "knows the demand, and holds the best auction among all buyers",
         "fluid": "has to keep within the stock only on average: a bound on the above",
         "hindsight": "knows each season's actual values, and posts "

@@ -6,10 +6,11 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints
 from market_sim._support.jit import compiled
 from market_sim.engines.outcome import ASKED, OFFERS, REVENUE, STOCK, Outcome
+from market_sim.market import MarketInfo
 
 SERIES = ("revenue", "regret", "inventory", "price")
-"""At each checkpoint: revenue and regret so far, items on sale, and the mean price offered since
-the checkpoint before."""
+"""At each checkpoint: revenue so far, regret so far (in profit), items on sale, and the mean price
+offered since the checkpoint before."""
 
 
 @attrs.frozen(eq=False)
@@ -24,12 +25,12 @@ class Curves:
     """The "price" series of the first replication alone. NaN where it made no offer."""
 
     @classmethod
-    def of(cls, outcome: Outcome, benchmark: Floats | None) -> "Curves":
-        """`benchmark` is its revenue so far, if known: a row per replication, or one for all."""
+    def of(cls, outcome: Outcome, market: MarketInfo, benchmark: Floats | None) -> "Curves":
+        """`benchmark` is its profit so far, if known: a row per replication, or one for all."""
         checkpoints = outcome.totals.shape[1]
-        benchmark = np.full((1, checkpoints), np.nan) if benchmark is None else benchmark
+        regrets = (np.nan if benchmark is None else benchmark) - outcome.profit_so_far(market)
         moments, first = np.zeros((len(SERIES), checkpoints, 3)), np.empty(checkpoints)
-        compiled(_accumulate)(outcome.totals, np.ascontiguousarray(benchmark), moments, first)
+        compiled(_accumulate)(outcome.totals, np.ascontiguousarray(regrets), moments, first)
         return cls(moments, outcome.offers_by_price, first)
 
     def __add__(self, later: "Curves") -> "Curves":
@@ -46,14 +47,13 @@ class Curves:
         return count, np.where(count > 0, mean, np.nan), spread
 
 
-def _accumulate(totals: Floats, benchmark_curves: Floats, moments: Floats, first: Floats) -> None:
+def _accumulate(totals: Floats, regrets: Floats, moments: Floats, first: Floats) -> None:
     for row in range(totals.shape[0]):
         offers = asked = 0.0
-        benchmark = benchmark_curves[min(row, len(benchmark_curves) - 1)]
         for checkpoint in range(totals.shape[1]):
             now = totals[row, checkpoint]
             _include(moments[0, checkpoint], now[REVENUE])
-            _include(moments[1, checkpoint], benchmark[checkpoint] - now[REVENUE])
+            _include(moments[1, checkpoint], regrets[row, checkpoint])
             _include(moments[2, checkpoint], now[STOCK])
             price = np.nan
             if now[OFFERS] > offers:

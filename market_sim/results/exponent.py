@@ -120,8 +120,8 @@ def _regrets(row: Result, against: str) -> Floats | None:
     )
     if benchmark is None:
         return None
-    regrets = benchmark - row.revenues
-    return np.where(np.abs(regrets) <= 1e-9 * row.revenues, 0.0, regrets)  # rounding is no regret
+    regrets = benchmark - row.profits
+    return np.where(np.abs(regrets) <= 1e-9 * benchmark, 0.0, regrets)  # rounding is no regret
 
 
 def _fit(cell: dict[str, Any], rows: Sequence[Result], against: str | None) -> RegretExponent:

@@ -1,17 +1,20 @@
 """What a run found: a row for each cell and strategy."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import attrs
+import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import InputError, quoted, suggestion
+from market_sim.market import Groups, MarketInfo, profit_of, selling_cost
 from market_sim.results import display
 from market_sim.results.curves import Curves
-from market_sim.results.statistics import Estimate, count_at_median, estimate
+from market_sim.results.statistics import Estimate, count_at_median, estimate, interval
 from market_sim.scenario.sweep import cell_title
 
 MAX_SHOWN_ROWS = 100
@@ -33,11 +36,30 @@ class Details:
     """What `Setting.record` gave."""
     demand_summary: Mapping[str, Any]
 
+    @functools.cached_property
+    def market(self) -> MarketInfo:
+        """The market's size, costs and groups."""
+        return recorded_market(self.setting)
+
     @property
     def supply(self) -> int:
         """The market's items, deliveries included."""
-        market = self.setting["market"]
-        return int(market["inventory"] + sum(due["items"] for due in market.get("restocks", ())))
+        return self.market.inventory
+
+
+def recorded_market(setting: Mapping[str, Any]) -> MarketInfo:
+    """The size, costs and groups of the market that `Setting.record` describes."""
+    market = setting["market"]
+    return MarketInfo(
+        buyers=market["buyers"],
+        inventory=market["inventory"] + sum(due["items"] for due in market.get("restocks", ())),
+        max_price=market["max_price"],
+        prices=None,
+        horizon=setting["horizon"],
+        unit_cost=market.get("unit_cost", 0.0),
+        salvage=market.get("salvage", 0.0),
+        groups=Groups(**market["groups"]) if "groups" in market else None,
+    )
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -77,8 +99,34 @@ class Result:
     @property
     def revenue_interval(self) -> tuple[float, float] | None:
         """The 95% interval of `revenue`. None with one replication."""
-        found = estimate(self.revenues)
-        return None if found.low is None or found.high is None else (found.low, found.high)
+        return interval(self.revenues)
+
+    @property
+    def profits(self) -> Floats:
+        """For each replication: revenue, less the cost of what was sold, plus the salvage value of
+        what was left. Without costs these are `revenues`."""
+        return profit_of(self._details.market, self.revenues, self._details.sales)
+
+    @functools.cached_property
+    def profit(self) -> float:
+        """The mean of `profits`."""
+        return estimate(self.profits).mean
+
+    @property
+    def profit_se(self) -> float | None:
+        """The standard error of `profit`. None with one replication."""
+        return estimate(self.profits).se
+
+    @property
+    def profit_interval(self) -> tuple[float, float] | None:
+        """The 95% interval of `profit`. None with one replication."""
+        return interval(self.profits)
+
+    @property
+    def percentiles(self) -> dict[str, float]:
+        """The profit of a bad, a middling and a good season, under "5", "50" and "95"."""
+        found = np.percentile(self.profits, [5, 50, 95]).tolist()
+        return dict(zip(("5", "50", "95"), found, strict=True))
 
     @property
     def sold(self) -> float:
@@ -87,26 +135,26 @@ class Result:
 
     @property
     def regret(self) -> float | None:
-        """The benchmark that `benchmarks.regret_against` names, less revenue. May be negative."""
+        """The benchmark that `benchmarks.regret_against` names, less profit. May be negative."""
         benchmark = regret_benchmark(self.benchmarks)
-        return None if benchmark is None else benchmark - self.revenue
+        return None if benchmark is None else benchmark - self.profit
 
     @property
     def regret_se(self) -> float | None:
         """The standard error of `regret`."""
         if self.benchmarks.fixed_price is not None:
-            return self.revenue_se
+            return self.profit_se
         hindsights = self._details.hindsights
-        return None if hindsights is None else estimate(hindsights - self.revenues).se
+        return None if hindsights is None else estimate(hindsights - self.profits).se
 
     @property
     def share(self) -> float | None:
-        """Revenue over that same benchmark. None where the benchmark is 0."""
+        """Profit over that same benchmark. None where the benchmark is 0."""
         benchmark = regret_benchmark(self.benchmarks)
-        return self.revenue / benchmark if benchmark else None
+        return self.profit / benchmark if benchmark else None
 
     def gain_over(self, other: "Result") -> Estimate:
-        """This strategy's revenue less `other`'s, which must have met the same buyers."""
+        """This strategy's profit less `other`'s, which must have met the same buyers."""
         if not isinstance(other, Result):
             raise InputError(f"expected a row, such as results['auto'], not {quoted(other)}")
         ours, theirs = self._details, details_of(other)
@@ -118,7 +166,7 @@ class Result:
             if mine != yours:
                 problem = f"these rows have different {name}, so they did not meet the same buyers"
                 raise InputError(f"{problem}; compare strategies within one cell of one run")
-        return estimate(self.revenues - other.revenues)
+        return estimate(self.profits - other.profits)
 
 
 @attrs.frozen(eq=False)
@@ -171,20 +219,36 @@ def rows_by_cell(results: Results) -> Sequence[Sequence[Result]]:
 
 
 def regret_benchmark(benchmarks: Benchmarks) -> float | None:
-    """The revenue against which regret and share are measured."""
+    """The profit against which regret and share are measured."""
     return benchmarks.to_dict()[benchmarks.regret_against]
+
+
+def measure_of(*markets: MarketInfo) -> str:
+    """What to call earnings: "profit" if any of these markets has costs, and else "revenue"."""
+    return "profit" if any(map(selling_cost, markets)) else "revenue"
+
+
+def measure(rows: Iterable[Result]) -> str:
+    """`measure_of` the rows' markets."""
+    return measure_of(*(details_of(row).market for row in rows))
 
 
 def leader(rows: Sequence[Result]) -> Result:
     """The row of one cell that earned most, oracles aside unless there is nothing else."""
-    return max(rows, key=lambda row: (not row.oracle, row.revenue))
+    return max(rows, key=lambda row: (not row.oracle, row.profit))
+
+
+def season_range(row: Result) -> tuple[float, float] | None:
+    """The profits between which 9 seasons in 10 fall. One replication cannot tell."""
+    percentiles = row.percentiles
+    return (percentiles["5"], percentiles["95"]) if row.replications > 1 else None
 
 
 def interval_notes(rows: Sequence[Result]) -> Iterator[str]:
     """A caution for each row whose seasons nearly all earned the same, as when a price almost
     always sells out. Its interval then rests on too few seasons that differ, or on none."""
     for row in rows:
-        count, same = row.replications, count_at_median(row.revenues)
+        count, same = row.replications, count_at_median(row.profits)
         if count - same >= min(FEW_SEASONS, count / 2) or count == 1 or not details_of(row).supply:
             continue
         if same == count:
@@ -208,6 +272,10 @@ def _row(row: Result, best: Result) -> dict[str, Any]:
         "revenue": row.revenue,
         "revenue_se": row.revenue_se,
         "revenue_interval": row.revenue_interval and list(row.revenue_interval),
+        "profit": row.profit,
+        "profit_se": row.profit_se,
+        "profit_interval": row.profit_interval and list(row.profit_interval),
+        "percentiles": row.percentiles,
         "sold": row.sold,
         "share": row.share,
         "regret": row.regret,
@@ -226,21 +294,23 @@ def _row(row: Result, best: Result) -> dict[str, Any]:
 def _table(rows: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
     """What `print` and a notebook show: the lines of a table with its header, and notes."""
     swept, shown, hidden = bool(rows[0].cell), rows[:MAX_SHOWN_ROWS], len(rows) - MAX_SHOWN_ROWS
-    money = "z,.2f" if max(row.revenue for row in shown) >= 100 else "z#.4g"
-    forms = {
-        "revenue": money,
-        "revenue_se": money,
-        "share": "z.1%",
-        "regret": money,
-        "sold": ",.1f",
-    }
-    table = [["cell"] * swept + ["strategy", *forms]]
+    money = "z,.2f" if max(abs(row.profit) for row in shown) >= 100 else "z#.4g"
+    earned, forms = measure(rows), [money] * 4 + ["z.1%", money, ",.1f"]
+    headers = [earned, f"{earned}_se", "bad season", "good season", "share", "regret", "sold"]
+    table = [["cell"] * swept + ["strategy", *headers]]
     for row in shown:
-        figures = [(getattr(row, key), form) for key, form in forms.items()]
+        seasons = season_range(row) or (None, None)
+        numbers = row.profit, row.profit_se, *seasons, row.share, row.regret, row.sold
+        figures = zip(numbers, forms, strict=True)
         words = [cell_title(row.cell)] * swept + [row.strategy + "*" * row.oracle]
         table.append(words + ["n/a" if x is None else format(x, form) for x, form in figures])
     against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
     oracles = " * is an oracle." if any(row.oracle for row in rows) else ""
     more = f" {hidden:,} more rows are not shown." if hidden > 0 else ""
     caption = f"Share and regret are against {against}.{oracles}{more}"
-    return table, [caption, *dict.fromkeys(interval_notes(shown))]
+    risk = ["One season in 20 is below the bad one, and one is above the good one."]
+    return table, [
+        caption,
+        *risk * (rows[0].replications > 1),
+        *dict.fromkeys(interval_notes(shown)),
+    ]

@@ -18,6 +18,12 @@ class Estimate:
     high: float | None
 
 
+def interval(samples: Floats) -> tuple[float, float] | None:
+    """The 95% interval of the mean. None for one sample."""
+    found = estimate(samples)
+    return None if found.low is None or found.high is None else (found.low, found.high)
+
+
 def estimate(samples: Floats) -> Estimate:
     """The mean of independent samples, with Student's interval."""
     count, first = len(samples), float(samples[0])

@@ -22,6 +22,7 @@ def by_replication(results: Results) -> Iterator[Columns]:
 
     def figures(row: Result) -> Iterator[Columns]:
         details, fixed_price = details_of(row), row.benchmarks.fixed_price
+        profits = row.profits
         for start in range(0, row.replications, _CHUNK):
             some = np.arange(start, min(start + _CHUNK, row.replications))
             best = some * np.nan if details.hindsights is None else details.hindsights[some]
@@ -29,8 +30,9 @@ def by_replication(results: Results) -> Iterator[Columns]:
                 "replication": some,
                 "revenue": row.revenues[some],
                 "sold": details.sales[some].astype(np.int64),
-                "regret": (best if fixed_price is None else fixed_price) - row.revenues[some],
+                "regret": (best if fixed_price is None else fixed_price) - profits[some],
                 "hindsight": best,
+                "profit": profits[some],
             }
 
     return _stacked(results, _labels(results) | _swept(results), figures)
@@ -79,12 +81,23 @@ def summary(results: Results) -> Iterator[Columns]:
             "revenue_high": high,
             **{name: getattr(row, name) for name in ("sold", "share", "regret", "regret_se")},
         }
+        profit_low, profit_high = row.profit_interval or (None, None)
+        profits = {
+            "profit": row.profit,
+            "profit_se": row.profit_se,
+            "profit_low": profit_low,
+            "profit_high": profit_high,
+            **{f"percentile_{key}": profit for key, profit in row.percentiles.items()},
+        }
+        benchmarks = row.benchmarks.to_dict()
+        opening_price = benchmarks.pop("opening_price", None)
         yield {
             "replications": np.array([row.replications]),
             **_floats(numbers),
             "regret_against": np.array([row.benchmarks.regret_against], dtype=object),
-            **_floats(row.benchmarks.to_dict()),
+            **_floats(benchmarks),
             "oracle": np.array([row.oracle]),
+            **_floats(profits | {"opening_price": opening_price}),
         }
 
     return _stacked(results, _labels(results) | _swept(results), figures)

@@ -9,9 +9,11 @@ import orjson
 
 from market_sim._version import __version__
 from market_sim.errors import InputError, quoted, warn
+from market_sim.events.writer import format_for
 from market_sim.experiments.experiment import Experiment
 
-FORMAT = 1
+FORMAT = 2
+"""The newest format. A folder whose markets need nothing of it says that it is in format 1."""
 MANIFEST = "run.json"
 _COMPARED = ("seed", "replications", "engine", "logs", "code", "demands", "cells")
 
@@ -29,7 +31,7 @@ def describe(experiment: Experiment) -> bytes:
         for record in experiment.records
     ]
     manifest = {
-        "format": FORMAT,
+        "format": max(format_for(record.setting["market"]) for record in experiment.records),
         "version": __version__,
         "libraries": _libraries(),
         "seed": experiment.scenario.seed,
@@ -62,9 +64,9 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     manifest = read_json(folder / MANIFEST)
     found = manifest.get("format")
     if type(found) is int and found > FORMAT:
-        problem = f"has format {found}, and market-sim {__version__} reads format {FORMAT}"
+        problem = f"has format {found}, and market-sim {__version__} reads up to format {FORMAT}"
         raise InputError(f"{problem}; upgrade market-sim", str(folder))
-    if found != FORMAT or not manifest.keys() >= {"version", "libraries", *_COMPARED}:
+    if found not in (1, FORMAT) or not manifest.keys() >= {"version", "libraries", *_COMPARED}:
         raise InputError("is damaged, or was not written by market-sim", str(folder / MANIFEST))
     return manifest
 

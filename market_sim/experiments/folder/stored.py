@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import attrs
 import numpy as np
 import orjson
 
@@ -45,7 +44,7 @@ def write_results(folder: Path, results: Results) -> None:
                 writer.save(table, [draft])
     cells = [
         {
-            "benchmarks": attrs.asdict(rows[0].benchmarks),
+            "benchmarks": {**rows[0].benchmarks.to_dict(), "notes": rows[0].benchmarks.notes},
             "portrait": details_of(rows[0]).demand_summary,
             "logs": [[path.name for path in row.logs] for row in rows],
         }
@@ -73,7 +72,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def benchmarks_from(record: Mapping[str, Any]) -> Benchmarks:
-    """The inverse of `attrs.asdict`."""
+    """From the benchmarks' fields by name."""
     return Benchmarks(**{**record, "notes": tuple(record["notes"])})
 
 

@@ -20,7 +20,15 @@ from market_sim.report.plots.demand import plot_demand, plot_offers
 from market_sim.report.plots.revenue import plot_revenue
 from market_sim.report.plots.styles import MARKERS, styles_of
 from market_sim.report.verdict import verdict
-from market_sim.results.rows import Results, details_of, leader, regret_benchmark, rows_by_cell
+from market_sim.results.rows import (
+    Results,
+    details_of,
+    leader,
+    measure,
+    regret_benchmark,
+    rows_by_cell,
+    season_range,
+)
 from market_sim.results.statistics import margin
 from market_sim.scenario.sweep import cell_title, value_title
 
@@ -72,6 +80,8 @@ def _templates() -> jinja2.Environment:
         season=season_plots,
         svg=_svg,
         leader=leader,
+        measure=measure,
+        season_range=season_range,
         verdict=verdict,
         details_of=details_of,
         regret_benchmark=regret_benchmark,

@@ -8,15 +8,19 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from market_sim._support.arrays import Floats
+from market_sim.benchmarks.groups import expected_group_sales
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.engines.outcome import PRICE_BINS
+from market_sim.market import mean_group_size, profit_of
 from market_sim.report import wording
 from market_sim.report.plots import canvas
 from market_sim.report.plots.season import best_price_key, drawn_rows
 from market_sim.report.plots.styles import BENCHMARK, GREY, INK, Style, name_of
-from market_sim.results.rows import Result, Results, details_of
+from market_sim.results.rows import Result, Results, details_of, measure
 
 _STRIP, _BARS = 32, 60
+_MANY_GROUPS = 10**5
+"""Past this many, chance moves the curve of profits by less than the width of its line."""
 _PACE = Style(GREY, "", "--")
 
 
@@ -24,8 +28,10 @@ def plot_demand(results: Results, cell: int | None = None) -> Figure:
     """The share of the season's buyers who would pay each price."""
     rows, _ = drawn_rows(results, cell)
     prices, rates = _demand_curve(rows[0])
-    pace = details_of(rows[0]).supply / details_of(rows[0]).setting["market"]["buyers"]
-    key = [(f"items per buyer, {100 * pace:.3g}%", _PACE)] if 0 < pace < 1 else []
+    market = details_of(rows[0]).market
+    pace = market.inventory / (market.buyers * mean_group_size(market))
+    name = "share that the stock can serve" if market.groups else "items per buyer"
+    key = [(f"{name}, {100 * pace:.3g}%", _PACE)] if 0 < pace < 1 else []
     title = "Buyers who would pay each price"
     if not len(prices):
         return canvas.blank(title, "The demand is not known, so there is no curve to draw.")
@@ -42,29 +48,36 @@ def plot_demand(results: Results, cell: int | None = None) -> Figure:
 def plot_offers(results: Results, cell: int | None = None) -> Figure:
     """What each price would earn if posted all season and, below, each strategy's offers."""
     rows, styles = drawn_rows(results, cell)
-    prices, revenues = revenue_curve(rows[0])
+    prices, profits = profit_curve(rows[0])
     strips, upper = _STRIP * len(rows) + 4, 110 if len(prices) else 0
-    title = "Revenue at each fixed price, and offers made" if upper else "Offers made at each price"
+    title = f"{measure(rows).title()} at each fixed price, and offers made"
+    title = title if upper else "Offers made at each price"
     figure, below = canvas.frame(title, "price", best_price_key(rows[0]), strips + upper)
     _offer_strips(below, rows, styles, (strips + upper) / _STRIP)
     if upper:
         bottom = below.get_position().y0 * 72 * figure.get_figheight()
         axes = canvas.panel(figure, bottom + strips, upper)
-        _area(axes, prices, revenues)
-        axes.set(xlim=below.get_xlim(), xticks=[], ylim=(0, 1.06 * revenues.max() or 1))
+        _area(axes, prices, profits)
+        axes.set(xlim=below.get_xlim(), xticks=[], ylim=(0, 1.06 * max(0, profits.max()) or 1))
         axes.locator_params("y", nbins=3)
         axes.patch.set_visible(False)
     return figure
 
 
-def revenue_curve(row: Result) -> tuple[Floats, Floats]:
+def profit_curve(row: Result) -> tuple[Floats, Floats]:
     """Prices, and what each earns from independent buyers with the season's average demand."""
     prices, rates = _demand_curve(row)
-    if len(prices):  # a long level step of S becomes a straight line, which needs no more points
-        buyers = np.array([float(details_of(row).setting["market"]["buyers"])])
-        poisson = details_of(row).demand_summary["poisson"]
-        rates = expected_sales(details_of(row).supply, buyers, rates[np.newaxis], poisson)
-    return prices, prices * rates
+    if not len(prices):
+        return prices, rates
+    market, poisson = details_of(row).market, details_of(row).demand_summary["poisson"]
+    buyers = np.array([float(market.buyers)])
+    if not market.groups:
+        sold = expected_sales(market.inventory, buyers, rates[np.newaxis], poisson)
+    elif min(market.inventory, market.buyers) <= _MANY_GROUPS:
+        sold = expected_group_sales(market, market.buyers, buyers, rates[np.newaxis], poisson)
+    else:
+        sold = np.minimum(market.inventory, market.buyers * mean_group_size(market) * rates)
+    return prices, profit_of(market, prices * sold, sold)
 
 
 def _demand_curve(row: Result) -> tuple[Floats, Floats]:
@@ -83,8 +96,9 @@ def _price_axis(axes: Axes, rows: Sequence[Result]) -> float:
         details_of(rows[0]).setting["market"]["max_price"],
         wording.best_price(rows[0].benchmarks),
     )
-    prices, revenues = revenue_curve(rows[0])
-    matter = [best or 0, *prices[revenues > 0.01 * revenues.max(initial=0)]]
+    (prices, profits), market = profit_curve(rows[0]), details_of(rows[0]).market
+    margins = profits - market.salvage * market.inventory
+    matter = [best or 0, *prices[margins > 0.01 * margins.max(initial=0)]]
     for row in rows:
         offers = details_of(row).curves.offers_by_price.cumsum()
         matter.append(offers.searchsorted(0.98 * offers[-1]) * ceiling / PRICE_BINS)

@@ -90,7 +90,7 @@ def plot_inventory(results: Results, cell: int | None = None) -> Figure:
 def drawn_rows(results: Results, cell: int | None) -> tuple[list[Result], list[Style]]:
     """The rows of a cell that get a line, in the scenario's order, and their styles."""
     rows, styles = chosen_cell(rows_by_cell(results), cell), styles_of(results)
-    kept = sorted(rows, key=lambda row: -row.revenue)[:MAX_LINES]
+    kept = sorted(rows, key=lambda row: -row.profit)[:MAX_LINES]
     rows = [row for row in rows if row in kept]
     return rows, [styles[row.strategy] for row in rows]
 

@@ -19,7 +19,7 @@ from market_sim.report.plots import canvas
 from market_sim.report.plots.season import MAX_LINES
 from market_sim.report.plots.styles import GREY, RULE, SKY, Style, name_of, styles_of
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
-from market_sim.results.rows import Result, Results, rows_by_cell
+from market_sim.results.rows import Result, Results, measure, rows_by_cell
 from market_sim.results.statistics import margin
 from market_sim.scenario.sweep import cell_title, value_title
 
@@ -32,7 +32,7 @@ _SHADES = LinearSegmentedColormap.from_list("share", ["#e8853a", "#fcfaf7", SKY]
 
 
 def plot_shares(results: Results) -> Figure:
-    """A heat map of revenue as a share of the benchmark, by cell and strategy."""
+    """A heat map of profit as a share of the benchmark, by cell and strategy."""
     columns = [standing.rows[0] for standing in standings(results)[:MAX_LINES]]
     styles = styles_of(results)
     key = [(name_of(row), styles[row.strategy]._replace(dashes="none")) for row in columns]
@@ -46,7 +46,8 @@ def plot_shares(results: Results) -> Figure:
     reach = float(np.clip(np.nanmax(np.abs(shares - 1), initial=0), 0.1, 0.5))
     shades = 0.5 + 0.5 * (shares - 1) / reach
     scale = [] if labelled else _scale(reach)
-    figure, axes = canvas.frame("Revenue, in % of the benchmark", "", key + scale, height, left)
+    title = f"{measure(results).title()}, in % of the benchmark"
+    figure, axes = canvas.frame(title, "", key + scale, height, left)
     axes.grid(False)
     axes.set(xticks=[], xlim=(0, len(columns)))
     axes.spines["bottom"].set_visible(False)

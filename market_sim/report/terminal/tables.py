@@ -19,10 +19,14 @@ from market_sim.results.rows import (
     Results,
     details_of,
     interval_notes,
+    measure,
     regret_benchmark,
     rows_by_cell,
+    season_range,
 )
 from market_sim.scenario.sweep import cell_title
+
+_WIDTH = 100
 
 
 def text(words: object, style: str = "") -> Text:
@@ -43,11 +47,14 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[object]], align: str) 
     return result
 
 
-def benchmarks_view(benchmarks: Benchmarks) -> Group:
-    """The benchmarks in plain words, with the notes on those that are missing."""
+def benchmarks_view(benchmarks: Benchmarks, earned: str) -> Group:
+    """The benchmarks in plain words, with the notes on those that are missing.
+
+    `earned` is "profit" or "revenue".
+    """
     found = wording.benchmark_rows(benchmarks)
     rows = [(key, money(value, found[0][1]), words) for key, value, words in found]
-    parts = [table(["benchmark", "revenue", "a seller who"], rows, "lrl")] if rows else []
+    parts = [table(["benchmark", earned, "a seller who"], rows, "lrl")] if rows else []
     return Group(*parts, *(text(note, "dim") for note in benchmarks.notes))
 
 
@@ -61,21 +68,27 @@ def results_view(results: Results) -> Group:
         parts: list[RenderableType] = [heading, "", _strategies(rows), ""]
         parts += [text(said) for said in (_key(rows), verdict(rows).explanation) if said]
         parts += [text(f"Note: {note}", "dim") for note in interval_notes(rows)]
-        return Group(*parts, "", benchmarks_view(first.benchmarks))
+        return Group(*parts, "", benchmarks_view(first.benchmarks, measure(rows)))
     heading = text(f"{wording.counted(len(rows_by_cell(results)), 'cell')}; {runs}", "bold")
     return Group(heading, *_sweep(results))
 
 
-def _strategies(rows: Sequence[Result]) -> Table:
-    like = max(abs(row.revenue) for row in rows)
+def _strategies(rows: Sequence[Result]) -> RenderableType:
+    """Where one table would be too wide, the range of a single season gets its own."""
+    like = max(abs(row.profit) for row in rows)
 
     def line(row: Result) -> list[str]:
-        interval = " to ".join(money(end, like) for end in row.revenue_interval or [None])
+        interval = " to ".join(money(end, like) for end in row.profit_interval or [None])
         figures = percent(row.share), money(row.regret, like), f"{row.sold:,.1f}"
-        return [_label(row), money(row.revenue, like), interval, *figures]
+        seasons = " to ".join(wording.rough(end, like) for end in season_range(row) or ()) or "n/a"
+        return [_label(row), money(row.profit, like), interval, seasons, *figures]
 
-    headers = ["strategy", "revenue", "95% interval", "share", "regret", "sold"]
-    return table(headers, map(line, rows), "lrrrrr")
+    headers = ["strategy", measure(rows), "95% interval", "one season", "share", "regret", "sold"]
+    lines = [headers, *map(line, rows)]
+    if sum(2 + max(map(len, column)) for column in zip(*lines, strict=True)) - 2 <= _WIDTH:
+        return table(headers, lines[1:], "lrrrrrr")
+    risks = [[cells[0], cells.pop(3)] for cells in lines]
+    return Group(table(headers, lines[1:], "lrrrrr"), "", table(risks[0], risks[1:], "lr"))
 
 
 def _label(row: Result) -> str:
@@ -85,7 +98,9 @@ def _label(row: Result) -> str:
 def _key(rows: Sequence[Result]) -> str:
     against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
     oracles = " * is an oracle: it is told the demand." if any(r.oracle for r in rows) else ""
-    return f"Share and regret are against the {against} benchmark.{oracles}"
+    risk = ' The interval is that of the mean; 9 seasons in 10 fall within "one season".'
+    risk *= rows[0].replications > 1
+    return f"Share and regret are against the {against} benchmark.{oracles}{risk}"
 
 
 def _sweep(results: Results) -> Iterator[RenderableType]:

@@ -179,7 +179,7 @@ def test_how_many_logs_are_written(tmp_path):
 @pytest.mark.parametrize(
     ("name", "damage", "said"),
     [
-        ("run.json", lambda b: b.replace(b'"format": 1', b'"format": 2'), "has format 2.*upgrade"),
+        ("run.json", lambda b: b.replace(b'"format": 1', b'"format": 3'), "has format 3.*upgrade"),
         ("run.json", lambda b: b[:100], "run.json: is damaged"),
         ("run.json", lambda b: b"[]", "run.json: is damaged"),
         ("run.json", lambda b: b.replace(b'"replications": 4', b'"replications": 5'), "damaged"),

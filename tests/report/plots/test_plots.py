@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import market_sim as ms
-from market_sim.report.plots.demand import revenue_curve
+from market_sim.report.plots.demand import profit_curve
 from market_sim.report.plots.styles import style_at
 
 MARKET = {"buyers": 100, "inventory": 20, "max_price": 50}
@@ -53,7 +53,7 @@ def test_the_band_ends_at_the_interval_of_regret(noisy):
 
 
 def test_the_revenue_curve_peaks_at_the_best_fixed_price(noisy):
-    prices, revenues = revenue_curve(noisy[0])
+    prices, revenues = profit_curve(noisy[0])
     assert revenues.max() == pytest.approx(noisy[0].benchmarks.fixed_price, rel=1e-3)
     assert prices[revenues.argmax()] == pytest.approx(noisy[0].benchmarks.best_price, abs=0.5)
     demand = ms.report.plot_demand(noisy).axes[0].lines[0].get_xydata()
