@@ -24,7 +24,7 @@ from market_sim.benchmarks.reviews.policy import Policy, rule_key
 from market_sim.benchmarks.reviews.sale import Sale
 from market_sim.market import mean_group_size, within_step
 
-_TIE = 1e-12
+_TIE = 1e-10
 """Values within this share of a season's margin are ties, which go to the standing price, and
 then to the highest. Without it, rounding errors would fill the policy with needless changes."""
 _BATCH = 2**17
@@ -55,9 +55,9 @@ def best_policy(sale: Sale, detail: Detail | None = None) -> tuple[Policy, float
     posting = np.empty((changes, sale.hold, count, detail.levels + 1))
     review, rules = _Review(sale, posting), []
     for period in reversed(range(len(sale.periods))):
-        _post_each_price(sale, period, unit, review.bonus, worth, posting)
+        _post_each_price(sale, period, unit, review.tie / 100, worth, posting)
         if detail.whole_groups:
-            _turn_groups_away(sale, period, review.bonus, worth, posting)
+            _turn_groups_away(sale, period, worth, posting)
         if period > 0:
             choices = review.choose(worth)
             is_first = np.ones(choices.shape, dtype=bool)
@@ -67,28 +67,56 @@ def best_policy(sale: Sale, detail: Detail | None = None) -> tuple[Policy, float
             keys = rule_key(shape, period, left, standing, lowest_stock[level])
             rules.append((keys, choices.ravel()[starts]))
     openings = posting[-1, -1, :, -1]
-    opening = count - 1 - int(openings[::-1].argmax())
+    opening = np.flatnonzero(openings >= openings.max() - review.tie)[-1]
     rules.append((np.zeros(1, dtype=np.int64), np.array([opening], dtype=np.int16)))
     keys, places = (np.concatenate(column[::-1]) for column in zip(*rules, strict=True))
     return Policy(sale.prices, keys, places, shape, sale.hold), float(openings[opening])
 
 
 def _post_each_price(
-    sale: Sale, period: int, unit: float, bonus: Floats, worth: Floats, posting: Floats
+    sale: Sale, period: int, unit: float, tolerance: float, worth: Floats, posting: Floats
 ) -> None:
-    """Fill `posting` with what each price earns in this period, plus the worth of what is left."""
+    """Fill `posting` with what each price earns in this period, plus the worth of what is left.
+
+    A small stock is sure to sell at this price, and beyond a large one more adds nothing. Only the
+    levels in between need the convolution.
+    """
     changes, holds, count, levels = posting.shape
     sales = _in_levels(sale.items_wanted(period, slice(None)), unit, levels - 1)
     sold = np.zeros(sales.shape)  # E min(x, D) for x = 0, 1, ...; it is flat from there on
     sold[:, 1:] = sales[:, :0:-1].cumsum(axis=1)[:, ::-1].cumsum(axis=1)
-    earned = unit * sale.margins[:, np.newaxis] * sold + bonus[:, np.newaxis]
+    margins = unit * sale.margins[:, np.newaxis]
+    sure, enough = np.full(count, levels), np.zeros(count, dtype=np.int64)
+    compiled(_find_ends)(worth.reshape(-1, *worth.shape[2:]), margins, tolerance, sure, enough)
     batch, width = max(1, _BATCH // (changes * holds * levels)), sales.shape[1]
-    for start in range(0, count, batch):
-        prices = slice(start, start + batch)
-        later = convolve(worth[:, :, prices] if worth.shape[2] > 1 else worth, sales[prices])
-        np.add(later[..., :width], earned[prices], out=posting[:, :, prices, :width])
-        np.add(later[..., width:levels], earned[prices, -1:], out=posting[:, :, prices, width:])
-    posting[..., 0] = 0
+    for first in range(0, count, batch):
+        prices = slice(first, first + batch)
+        later, result = worth[:, :, prices] if worth.shape[2] > 1 else worth, posting[:, :, prices]
+        low = sure[prices].min()
+        start, high = max(0, low - width), min(max(low, enough[prices].max()) + width, levels)
+        earned = margins[prices] * sold[prices]
+        np.multiply(margins[prices], np.arange(float(low)), out=result[..., :low])
+        result[..., high:] = later[..., -1:] + earned[:, -1:]
+        if low < high:
+            expected = convolve(later[..., start:high], sales[prices])[
+                ..., low - start : high - start
+            ]
+            np.add(expected, earned[:, -1:], out=result[..., low:high])
+            result[..., low:width] += earned[:, low:] - earned[:, -1:]
+
+
+def _find_ends(worth: Floats, margins: Floats, tolerance: float, sure: Ints, enough: Ints) -> None:
+    """For each price, in all states: the levels below `sure` are worth their full margin, and
+    those from `enough` on are all worth the same."""
+    for state in range(len(worth)):
+        for price in range(len(margins)):
+            row, margin = worth[state, min(price, worth.shape[1] - 1)], margins[price, 0]
+            low, high = 1, len(row) - 1
+            while low < sure[price] and abs(row[low] - margin * low) <= tolerance:
+                low += 1
+            while high > enough[price] and abs(row[high - 1] - row[-1]) <= tolerance:
+                high -= 1
+            sure[price], enough[price] = low, high
 
 
 def _in_levels(wanted: Counts, unit: float, most: int) -> Floats:
@@ -113,9 +141,7 @@ def convolve(values: Floats, chances: Floats) -> Floats:
     return np.asarray(irfft(rfft(values, size) * rfft(chances, size), size)[..., :length])
 
 
-def _turn_groups_away(
-    sale: Sale, period: int, bonus: Floats, worth: Floats, posting: Floats
-) -> None:
+def _turn_groups_away(sale: Sale, period: int, worth: Floats, posting: Floats) -> None:
     """Redo `posting` one arrival at a time, for the stock levels at which a group may not fit."""
     willing, ample = sale.groups_willing(period, slice(None)), sale.always_fits(period)
     for price, margin in enumerate(sale.margins):
@@ -123,7 +149,7 @@ def _turn_groups_away(
         for left, held in np.ndindex(posting.shape[:2]):
             later = worth[left, held, min(price, worth.shape[2] - 1), : len(if_sold)]
             expected = after_groups(later - if_sold, willing[price], sale.sizes, forward=False)
-            posting[left, held, price, 1 : len(if_sold)] = (if_sold + expected + bonus[price])[1:]
+            posting[left, held, price, : len(if_sold)] = if_sold + expected
 
 
 def allowed_moves(sale: Sale) -> tuple[Ints, Ints]:
@@ -148,9 +174,7 @@ class _Review:
         self._sale, self._posting = sale, posting
         count, levels = posting.shape[2:]
         wanted = sale.willing.sum(axis=0) * mean_group_size(sale.market)
-        self._tie = _TIE * float(np.abs(sale.margins * wanted.clip(0, sale.usable_stock)).max())
-        self.bonus = self._tie * np.linspace(0, 0.5, count)
-        """Added to each price's value, so that ties go to the highest."""
+        self.tie = _TIE * float(np.abs(sale.margins * wanted.clip(0, sale.usable_stock)).max())
         self._moves = allowed_moves(sale)
         self._scratch = np.empty((count + 1, levels)), np.empty((count + 1, levels), np.int16)
 
@@ -166,7 +190,7 @@ class _Review:
             elif left == 0 and sale.max_changes is not None:
                 change, moves = keep, (np.arange(len(keep)), np.arange(len(keep)))
             outputs = worth[left, 0], choices[left]
-            compiled(_choose)(keep, change, *moves, self._tie, *self._scratch, *outputs)
+            compiled(_choose)(keep, change, *moves, self.tie, *self._scratch, *outputs)
         choices[..., :1] = choices[..., :2][..., -1:]  # with no stock, do as with one item
         return choices
 
@@ -186,8 +210,10 @@ def _choose(
 
     The allowed prices are a window that slides upwards, so its maximum takes constant time. Row p
     of `best` is the maximum from p up to `split`, and the last row that from `split` to `top`.
+    A price's value gets a bonus there for each place up the list, so that ties go to the highest.
     """
     levels, last, split, top = keep.shape[1], len(best) - 1, 0, 0
+    bonus = tie / 2 / last
     for standing in range(len(keep)):
         low, high = lowest[standing], highest[standing]
         if low >= split:
@@ -195,18 +221,18 @@ def _choose(
             best[split], best[last] = -np.inf, -np.inf
             for p in range(high, low - 1, -1):
                 for x in range(levels):
-                    better = change[p, x] > best[p + 1, x]
-                    best[p, x] = max(change[p, x], best[p + 1, x])
-                    best_at[p, x] = p if better else best_at[p + 1, x]
+                    value, rival = change[p, x] + bonus * p, best[p + 1, x]
+                    best[p, x] = max(value, rival)
+                    best_at[p, x] = p if value > rival else best_at[p + 1, x]
         for p in range(top + 1, high + 1):
             for x in range(levels):
-                better = change[p, x] >= best[last, x]
-                best[last, x] = max(change[p, x], best[last, x])
-                best_at[last, x] = p if better else best_at[last, x]
+                value, rival = change[p, x] + bonus * p, best[last, x]
+                best[last, x] = max(value, rival)
+                best_at[last, x] = p if value >= rival else best_at[last, x]
         top = high
         for x in range(levels):
             below, above, kept = best[low, x], best[last, x], keep[standing, x]
             place = best_at[last, x] if above >= below else best_at[low, x]
             stays = kept + tie >= max(below, above)
-            worth[standing, x] = kept if stays else max(below, above)
+            worth[standing, x] = kept if stays else max(below, above) - bonus * place
             choices[standing, x] = standing if stays else place

@@ -8,7 +8,7 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints, weighted_sum
 from market_sim.benchmarks.groups import after_groups
 from market_sim.benchmarks.reviews.backward import convolve
-from market_sim.benchmarks.reviews.policy import Policy, rule_key
+from market_sim.benchmarks.reviews.policy import Policy, chosen_places
 from market_sim.benchmarks.reviews.sale import Sale
 
 _NEGLIGIBLE = 1e-16
@@ -71,9 +71,7 @@ def _summary(states: States) -> list[float]:
 def _reviewed(sale: Sale, policy: Policy, period: int, states: States) -> States:
     """The states just after a review."""
     left, held, standing, stock, chances = states
-    keys = rule_key(policy.shape, period, left, standing, stock)
-    chosen = policy.choices[policy.keys.searchsorted(keys, side="right") - 1].astype(np.int64)
-    chosen = np.where(held > 0, standing, chosen)
+    chosen = np.where(held > 0, standing, chosen_places(policy, period, left, standing, stock))
     changed = (chosen != standing) & (period > 0)
     if sale.max_changes is not None:
         left = left - changed

@@ -30,11 +30,14 @@ def policy_price(
 ) -> float:
     """The price to post at a review. `standing` and `changes_left` are ignored where they do not
     matter, as at the opening, or without a limit on changes."""
-    key = rule_key(
-        policy.shape, period, changes_left, np.searchsorted(policy.prices, standing), stock
-    )
-    rule = np.searchsorted(policy.keys, key, side="right") - 1
-    return float(policy.prices[policy.choices[rule]])
+    place = np.searchsorted(policy.prices, standing)
+    return float(policy.prices[chosen_places(policy, period, changes_left, place, stock)])
+
+
+def chosen_places(policy: Policy, period: Any, changes_left: Any, standing: Any, stock: Any) -> Any:
+    """The same for one state or arrays of them, with prices as places in `policy.prices`."""
+    key = rule_key(policy.shape, period, changes_left, standing, stock)
+    return policy.choices[np.searchsorted(policy.keys, key, side="right") - 1]
 
 
 def rule_key(
