@@ -43,6 +43,8 @@ if TYPE_CHECKING:
     from market_sim.scenario.benchmarking import compute_benchmarks, demand_facts
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
+    from market_sim.selling.planning import plan
+    from market_sim.selling.result import Plan
 
 __all__ = [
     "AuditError",
@@ -60,6 +62,7 @@ __all__ = [
     "MarketInfo",
     "MarketWarning",
     "Patience",
+    "Plan",
     "RegretExponent",
     "Replay",
     "Restock",
@@ -77,6 +80,7 @@ __all__ = [
     "fit",
     "load_results",
     "load_scenario",
+    "plan",
     "regret_exponents",
     "replay",
     "replay_folder",
@@ -102,6 +106,8 @@ _EXPORTS = {
     "market": "Cancellations Groups Holds Limits Market MarketInfo Patience Restock State",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
+    "selling.planning": "plan",
+    "selling.result": "Plan",
     "engines.checker": "check_strategy",
 }
 

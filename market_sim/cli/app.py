@@ -8,6 +8,7 @@ from market_sim._version import __version__
 from market_sim.cli.benchmarks import benchmarks
 from market_sim.cli.fit import fit
 from market_sim.cli.listing import list_kinds
+from market_sim.cli.plan import plan
 from market_sim.cli.replay import replay
 from market_sim.cli.report import report
 from market_sim.cli.run import run
@@ -21,6 +22,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(run)
+app.command()(plan)
 app.command()(benchmarks)
 app.command()(replay)
 app.command()(fit)

@@ -27,7 +27,7 @@ def whole_number(written: str) -> int:
         raise BadParameter(f"{quoted(written)} is not a whole number; write it like 4000") from None
 
 
-def _amount(written: str) -> float:
+def amount(written: str) -> float:
     try:
         return float(written)
     except ValueError:
@@ -55,7 +55,7 @@ MaxPrice = Annotated[
     float | None,
     Option(
         metavar="P",
-        parser=_amount,
+        parser=amount,
         help="The highest price. With --values, the default is the largest value.",
     ),
 ]
@@ -89,6 +89,7 @@ _SCENARIO_KEYS = {
     "buyers": "market.buyers",
     "inventory": "market.inventory",
     "max_price": "market.max_price",
+    "review_every": "market.limits.review_every",
     "strategy": "strategies",
     "seed": "seed",
     "replications": "replications",

@@ -11,6 +11,7 @@ from market_sim.errors import printable
 if TYPE_CHECKING:
     from market_sim.replaying.result import Replay
     from market_sim.results.rows import Results
+    from market_sim.selling.result import Plan
 
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 
@@ -24,7 +25,7 @@ def report(folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")
 
 def report_into(
     folder: Path,
-    results: "Results | Replay | list[Replay]",
+    results: "Results | Replay | list[Replay] | Plan",
     try_first: Callable[[Any, Path], bool] | None = None,
 ) -> None:
     """Write the folder's report, unless `try_first` succeeds in that, and say where it is."""

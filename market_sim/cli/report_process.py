@@ -9,25 +9,26 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from market_sim.results.rows import Results
+    from market_sim.selling.result import Plan
 
 MAX_ROWS, MAX_SEASONS = 1000, 10**6
 """Larger results are not worth a second copy in memory."""
 
 
 @contextlib.contextmanager
-def report_process(wanted: bool) -> Iterator[Callable[["Results", Path], bool]]:
+def report_process(wanted: bool) -> Iterator[Callable[["Results | Plan", Path], bool]]:
     """Yields a function that has the process write a report, and says whether it did."""
     process = _start() if wanted and _pays() else None
 
-    def write(results: "Results", path: Path) -> bool:
-        rows = len(results)
-        if not process or rows > MAX_ROWS or rows * results[0].replications > MAX_SEASONS:
+    def write(results: "Results | Plan", path: Path) -> bool:
+        rows = list(results) if isinstance(results, Iterable) else []
+        if not process or len(rows) > MAX_ROWS or sum(r.replications for r in rows) > MAX_SEASONS:
             return False
         process.communicate(pickle.dumps((results, path.absolute())))
         return process.returncode == 0

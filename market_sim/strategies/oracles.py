@@ -55,7 +55,7 @@ class OnlineOracle(Strategy):
     def _pricer(self, setting: Setting) -> Pricer:
         season = Season.of(setting)
         forecast = setting.arrivals is not None and isinstance(setting.clock, Listed)
-        if season is None or forecast:
+        if season is None or (forecast and not setting.reviews):
             needs = "independent buyers, with no [arrivals] or Poisson ones"
             raise InputError(f"{self.kind} needs {needs}; try pacing-oracle")
         if setting.reviews:

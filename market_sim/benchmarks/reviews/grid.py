@@ -28,11 +28,18 @@ def price_grid(season: Season, best_price: float) -> Floats:
     count = min(max(GRID, math.ceil(4 * math.log(high / low) / (step or math.inf))), 5 * GRID)
     gap = max(math.log(high / low) / count, 1e-9)
     even = np.geomspace(low, high, count).tolist()
-    grid = np.array([round(price, -math.floor(math.log10(price * gap))) for price in even])
+    grid = np.array([_rounded(price, gap) for price in even])
     atoms = np.unique(np.concatenate([law.atoms for law in laws]))
+    if best_price > 0 and best_price not in atoms:
+        best_price = _rounded(best_price, gap / 10)
     atoms = atoms[(atoms >= low) & (atoms <= high)]
     if len(atoms) > GRID:
         atoms = atoms[atoms.searchsorted(grid).clip(0, len(atoms) - 1)]
     if step is None and not any(law.continuous for law in laws):
         grid = grid[:0]  # a price between two values sells no more than the higher of them
     return np.unique(np.concatenate([grid, atoms, [best_price]]).clip(0, market.max_price))
+
+
+def _rounded(price: float, share: float) -> float:
+    """With as few decimals as tell apart prices that differ by this share."""
+    return round(price, -math.floor(math.log10(price * share)))

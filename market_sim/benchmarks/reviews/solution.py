@@ -27,8 +27,10 @@ MAX_GROUP_WORK = 10**10
 MAX_PRICES = 500
 """A longer list of prices is thinned to this many, unless the programme is small."""
 MIN_LEVELS = 100
-_REVIEW_WORK = 20_000
-"""Even the smallest review takes as long as this many states."""
+MAX_PERIODS = 10_000
+"""The most reviews that are solved. Each takes some milliseconds, however small the sale."""
+_CALL_WORK = 20_000
+"""Following the groups of one state takes at least as long as this many additions."""
 
 
 @attrs.frozen(eq=False)
@@ -59,7 +61,7 @@ def solution_of(setting: Setting) -> Solution | None:
     listed = setting.info.prices
     prices = price_grid(season, fixed[0]) if listed is None else np.array(listed)
     reviews, inventory = len(review_times(setting.info)), setting.info.inventory
-    if reviews * max(_REVIEW_WORK, min(len(prices), MAX_PRICES) * MIN_LEVELS) > 10 * MAX_WORK:
+    if reviews > MAX_PERIODS:
         return None
     thinned = len(prices) > MAX_PRICES and _too_many(Sale.of(setting, prices[:1]), len(prices))
     if thinned:
@@ -71,10 +73,10 @@ def solution_of(setting: Setting) -> Solution | None:
     policy, margin = best_policy(sale, detail)
     course = follow(sale, policy, detail.whole_groups)
     notes, shortcuts = [], _shortcuts(sale, detail, thinned and listed is not None)
-    if listed is None:
+    if listed is None and len(prices) > 1:
         notes.append(
-            f"online chooses among {len(prices):,} prices from {prices[0]:.4g} to {prices[-1]:.4g},"
-            " as market.prices lists none."
+            f"online chooses from a grid of {len(prices):,} prices, {prices[0]:,.6g} to "
+            f"{prices[-1]:,.6g}, as market.prices lists none."
         )
     if shortcuts and inventory:
         bound = fluid(season, hulls_of(season, also=[fixed[0]]))
@@ -98,7 +100,7 @@ def affordable_detail(sale: Sale) -> Detail | None:
         return None
     arrivals = count_range(sale.willing, SINGLES)[1].astype(np.float64)
     scarce = np.minimum(count_range(sale.willing, sale.sizes)[1], stock)
-    group_work = _states(sale) * (arrivals * scarce * (len(sale.sizes) + 1) + _REVIEW_WORK).sum()
+    group_work = _states(sale) * (arrivals * scarce * (len(sale.sizes) + 1) + _CALL_WORK).sum()
     return Detail(levels, max(sale.sizes) > 1 and levels == stock and group_work <= MAX_GROUP_WORK)
 
 

@@ -11,15 +11,16 @@ from market_sim.results.rows import Results
 
 if TYPE_CHECKING:
     from market_sim.replaying.result import Replay
+    from market_sim.selling.result import Plan
 
 REPORT = "report.html"
 _SIGNATURE = b'<meta name="generator" content="market-sim '
 
 
 def write_report(
-    results: "Results | Replay | Sequence[Replay]", path: str | os.PathLike[str]
+    results: "Results | Replay | Sequence[Replay] | Plan", path: str | os.PathLike[str]
 ) -> Path:
-    """Write the report of a run or a replay, as one HTML file that works offline.
+    """Write the report of a run, a replay or a plan, as one HTML file that works offline.
 
     An earlier report at `path` is replaced. Any other file there is an InputError.
     """
@@ -49,6 +50,12 @@ def _page(results: object) -> str:
         from market_sim.report.pages.run import run_page
 
         return run_page(results)
+    from market_sim.selling.result import Plan
+
+    if isinstance(results, Plan):
+        from market_sim.report.pages.plan import plan_page
+
+        return plan_page(results)
     from market_sim.replaying.result import Replay
     from market_sim.report.pages.replay import folder_page, replay_page
 
@@ -56,4 +63,6 @@ def _page(results: object) -> str:
         return replay_page(results)
     if isinstance(results, Sequence) and results and all(isinstance(r, Replay) for r in results):
         return folder_page(results)
-    raise InputError(f"expected what run, load_results or replay returns, not {quoted(results)}")
+    raise InputError(
+        f"expected what run, load_results, replay or plan returns, not {quoted(results)}"
+    )

@@ -1,0 +1,1 @@
+"""Plans and advice for a sale whose price is set at reviews."""
