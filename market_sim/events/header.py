@@ -37,7 +37,7 @@ def _figures(value: object) -> dict[str, float]:
     if not isinstance(value, dict):
         raise InputError(f"must be a table, not {quoted(value)}")
     check: Check[float] = number()
-    known = ("best_price", "fixed_price", "online", "offline", "fluid")
+    known = ("best_price", "fixed_price", "online", "offline", "fluid", "opening_price")
     return {key: check(value[key]) for key in known if value.get(key) is not None}
 
 

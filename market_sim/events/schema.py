@@ -18,12 +18,15 @@ FIELDS: dict[str, dict[str, type]] = {
     "restock": {"items": int, "inventory": int},
     "cancellation": {"buyer": int, "refund": float, "inventory": int},
     "price_limited": {"buyer": int, "wanted": float, "price": float},
+    "review": {"inventory": int, "buyers_left": float},
     "run_finished": {"sold": int, "revenue": float},
 }
 """Each event also has `event` and `time`."""
 OPTIONAL_FIELDS: dict[str, dict[str, type]] = {
-    "arrival": {"buyers_left": float, "regime": int},
-    "run_finished": {"offers": int},
+    "arrival": {"buyers_left": float, "regime": int, "items": int},
+    "sale": {"items": int},
+    "review": {"wanted": float, "price": float},
+    "run_finished": {"offers": int, "profit": float},
 }
 FEATURE_OF = {
     "hold": "holds",

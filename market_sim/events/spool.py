@@ -4,7 +4,7 @@ import math
 import struct
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import IO
 
 import attrs
@@ -57,6 +57,9 @@ class Tables:
     """Row i is buyer i."""
     hints: Spool
     """What the seller or an oracle was told of each buyer. Empty if the log gives none."""
+    sizes: Spool
+    """How many items each buyer wants. Empty without groups."""
+    reviews: Spool
     offers: Spool
     ledger: Spool
     """Whatever moves stock or money. `paid` is what the seller took in."""
@@ -65,19 +68,24 @@ class Tables:
 
     def flush(self) -> None:
         """Flush every table."""
-        for spool in (self.buyers, self.hints, self.offers, self.ledger, self.delays):
+        for spool in attrs.astuple(self, recurse=False):
             spool.flush()
 
 
 @contextmanager
 def open_tables() -> Iterator[Tables]:
     """Empty tables, which are gone afterwards."""
-    new = tempfile.TemporaryFile
-    with new() as buyers, new() as hints, new() as offers, new() as ledger, new() as delays:
+    with ExitStack() as stack:
+
+        def new(*columns: str) -> Spool:
+            return Spool(stack.enter_context(tempfile.TemporaryFile()), *columns)
+
         yield Tables(
-            Spool(buyers, "time", "value"),
-            Spool(hints, "buyers_left", "regime"),
-            Spool(offers, "time", "buyer", "price", "accepted"),
-            Spool(ledger, "time", "event", "buyer", "value", "price", "paid", "inventory"),
-            Spool(delays, "time", "event", "buyer"),
+            buyers=new("time", "value"),
+            hints=new("buyers_left", "regime"),
+            sizes=new("items"),
+            reviews=new("time", "inventory", "buyers_left", "wanted", "price"),
+            offers=new("time", "buyer", "price", "accepted"),
+            ledger=new("time", "event", "buyer", "value", "price", "paid", "inventory", "items"),
+            delays=new("time", "event", "buyer"),
         )

@@ -7,6 +7,7 @@ import numpy as np
 from market_sim._support.arrays import Floats, Ints
 from market_sim.demand.setting import checkpoint_cuts, checkpoints
 from market_sim.events.spool import CANCELLATION, EVENTS, SALE, Spool, Tables
+from market_sim.market import profit_of
 from market_sim.replaying.audit.log_audit import Audited
 from market_sim.replaying.logged_setting import LoggedSetting
 
@@ -38,17 +39,31 @@ def timeline(log: Audited, setting: LoggedSetting) -> Columns:
         **{name: column.astype(np.int64) for name, column in counts.items()},
         "mean_price": np.diff(asked, prepend=0) / np.where(fresh > 0, fresh, np.nan),
         "revenue": revenue,
+        "profit": profit_of(setting.info, revenue, sold),
     }
 
 
-def sales_at(price: float, setting: LoggedSetting) -> Floats:
+def sales_at(price: float, setting: LoggedSetting, split: bool) -> Floats:
     """How many items one price would have sold to the log's buyers by each checkpoint, were every
-    yes final and all stock there from the start."""
+    yes final and all stock there from the start. With `split`, a group may take what is left."""
     cuts = checkpoint_cuts(setting.info)
     willing = np.zeros(len(cuts))
     for block in setting.buyers():
-        willing += _sums(block.values[0] >= price, block.times.searchsorted(cuts))
+        items = (block.values[0] >= price) * (1 if block.sizes is None else block.sizes[0])
+        if block.sizes is not None and not split:
+            items = _those_that_fit(items, setting.info.inventory - int(willing[-1]))
+        willing += _sums(items, block.times.searchsorted(cuts))
     return np.minimum(willing, setting.info.inventory)
+
+
+def _those_that_fit(wanted: Ints, stock: int) -> Ints:
+    """The items that each buyer gets in turn: all that are wanted, or none."""
+    taken = np.where(wanted.cumsum() <= stock, wanted, 0)
+    stock -= int(taken.sum())
+    for buyer in np.flatnonzero((taken < wanted) & (wanted <= stock)):
+        if wanted[buyer] <= stock:
+            taken[buyer], stock = wanted[buyer], stock - wanted[buyer]
+    return taken
 
 
 def price_table(tables: Tables) -> Columns:
@@ -78,15 +93,16 @@ def price_table(tables: Tables) -> Columns:
 
 
 def season_totals(tables: Tables) -> tuple[float, float, dict[str, int]]:
-    """The values of the buyers who kept an item, what cancelled sales left with the seller, and how
-    often each event of a market feature happened."""
+    """What the items that were kept are worth to their buyers, what cancelled sales left with the
+    seller, and how often each event of a market feature happened."""
     welfare, fees, counts = 0.0, 0.0, np.zeros(len(EVENTS), dtype=np.int64)
     for rows in tables.ledger:
         welfare += float(np.nansum(rows["value"] * _items(rows)))
-        fees += float((rows["price"] + rows["paid"])[rows["event"] == CANCELLATION].sum())
+        kept = rows["price"] * rows["items"] + rows["paid"]
+        fees += float(kept[rows["event"] == CANCELLATION].sum())
     for rows in itertools.chain(tables.ledger, tables.delays):
         counts += np.bincount(rows["event"].astype(np.int64), minlength=len(counts))
-    events = dict(zip(EVENTS, counts.tolist(), strict=True))
+    events = dict(zip(EVENTS, counts.tolist(), strict=True)) | {"review": len(tables.reviews)}
     return welfare, fees, {name: n for name, n in events.items() if n and name != "sale"}
 
 
@@ -108,8 +124,9 @@ def _sums(amounts: Floats | np.ndarray, counts: Ints) -> Floats:
 
 
 def _items(ledger: dict[str, Floats]) -> Floats:
-    """1 for a sale, -1 for a cancellation, and else 0."""
-    return np.asarray(1.0 * (ledger["event"] == SALE) - (ledger["event"] == CANCELLATION))
+    """The items of a sale, as many below 0 for a cancellation, and else 0."""
+    sign = 1.0 * (ledger["event"] == SALE) - (ledger["event"] == CANCELLATION)
+    return np.asarray(sign * ledger["items"])
 
 
 def _price_edges(offers: Spool) -> Floats:

@@ -26,19 +26,26 @@ _TABLES: dict[str, dict[str, type]] = {
         "revenue": float,
         "regret": float,
         "regret_against": str,
+        "profit": float,
     },
     "regret": {"benchmark": str, "part": str, "amount": float},
     "timeline": {
         "time": float,
         **dict.fromkeys(["buyers", "offers", "sold", "inventory"], int),
         **dict.fromkeys(["mean_price", "revenue", "regret_fixed_price", "regret_hindsight"], float),
+        "profit": float,
     },
     "prices": {
         **dict.fromkeys(["price", "highest"], float),
         **dict.fromkeys(["offers", "accepted", "sold"], int),
         "revenue": float,
     },
-    "buyers": {"buyer": int, "time": float, "value": float},
+    "buyers": {"buyer": int, "time": float, "value": float, "items": int},
+    "reviews": {
+        "time": float,
+        "inventory": int,
+        **dict.fromkeys(["buyers_left", "wanted", "price"], float),
+    },
     "offers": {"time": float, "buyer": int, "price": float, "accepted": bool},
     "ledger": {
         "time": float,
@@ -46,6 +53,7 @@ _TABLES: dict[str, dict[str, type]] = {
         "buyer": int,
         **dict.fromkeys(["value", "price", "paid"], float),
         "inventory": int,
+        "items": int,
     },
     "delays": {"time": float, "event": str, "buyer": int},
 }
@@ -100,7 +108,7 @@ def exporting(folder: Path) -> Iterator[Export]:
 
 def _chunks(replay: Replay, tables: Tables) -> Iterator[tuple[str, Mapping[str, Any]]]:
     rows = [replay, *replay.results]
-    own = ("strategy", "sold", "revenue", "regret")
+    own = ("strategy", "sold", "revenue", "profit", "regret")
     shared = ("complete", "seed", "replication", "buyers")
     summary = {
         **{name: [getattr(row, name) for row in rows] for name in own},
@@ -112,11 +120,13 @@ def _chunks(replay: Replay, tables: Tables) -> Iterator[tuple[str, Mapping[str, 
     for key, parts in replay_details(replay).parts.items():
         yield "regret", {"benchmark": key, "part": list(parts), "amount": list(parts.values())}
     first, names = 0, np.array(EVENTS, dtype=object)
+    sizes = iter(tables.sizes)
     for block in tables.buyers:
-        yield "buyers", {**block, "buyer": first + np.arange(len(block["time"]))}
-        first += len(block["time"])
-    for block in tables.offers:
-        yield "offers", block
+        numbers = first + np.arange(len(block["time"]))
+        yield "buyers", {**block, **next(sizes, {"items": 1}), "buyer": numbers}
+        first += len(numbers)
+    yield from (("reviews", block) for block in tables.reviews)
+    yield from (("offers", block) for block in tables.offers)
     for name, table in (("ledger", tables.ledger), ("delays", tables.delays)):
         for block in table:
             yield name, {**block, "event": names[block["event"].astype(np.int64)]}

@@ -1,5 +1,6 @@
 """The season that a log describes, with the log's own buyers."""
 
+import functools
 import warnings
 from collections.abc import Iterator
 from typing import Any, ClassVar, NoReturn
@@ -11,10 +12,11 @@ from market_sim._support.arrays import Floats, Ints
 from market_sim._support.kinds import Catalogue, K, plain
 from market_sim.demand.arrivals.clocks import Arrivals, Clock
 from market_sim.demand.catalogue import ARRIVALS, DEMANDS
-from market_sim.demand.setting import Block, Setting
+from market_sim.demand.setting import Block, Reviews, Setting
 from market_sim.demand.values import Demand, IndependentValues, Values
 from market_sim.errors import AuditError, InputError, MarketWarning
 from market_sim.events.header import UNRECORDED
+from market_sim.events.spool import Spool
 from market_sim.market import Market
 from market_sim.replaying.audit.log_audit import Audited
 
@@ -68,8 +70,14 @@ class LoggedSetting(Setting):
                 market, demand, process or None
             )
             """Whether the demand and the arrivals were both rebuilt."""
+            regular = not arrivals and horizon == buyers and _one_by_one(log.tables.buyers)
+            fitted = self.known or (
+                not demand
+                and (process or regular)
+                and self._fit(market, _UnknownDemand(), process or None)
+            )
             stand_in = _UnknownArrivals(horizon)
-            if not (self.known or self._fit(market, demand, stand_in)):
+            if not (fitted or self._fit(market, demand, stand_in)):
                 super().__init__(market, _UnknownDemand(), stand_in)
         if arrivals is None:
             self.arrivals = None
@@ -93,13 +101,29 @@ class LoggedSetting(Setting):
         return 1
 
     def buyers(self, seed: int = 0, replications: range = range(1)) -> Iterator[Block]:
-        first, told = 0, iter(self._tables.hints)
+        first, told, groups = 0, iter(self._tables.hints), iter(self._tables.sizes)
         for rows in self._tables.buyers:
             hints, times = next(told, {}), rows["time"]
             values = np.minimum(rows["value"], self.info.max_price)[np.newaxis]
             left = self._buyers_left(first, times, hints.get("buyers_left"))
-            yield Block(first, times, left, values, self._regimes(times, hints.get("regime")))
+            regimes, sizes = self._regimes(times, hints.get("regime")), None
+            if self.market.groups:
+                sizes = next(groups)["items"].astype(np.int64)[np.newaxis]
+            yield Block(first, times, left, values, regimes, sizes)
             first += len(times)
+
+    @functools.cached_property
+    def reviews(self) -> Reviews | None:
+        """With the log's forecasts. It has none for a review that found no stock."""
+        if (reviews := super().reviews) is None:
+            return None
+        times, left = reviews.times, reviews.buyers_left.copy()
+        if self.arrivals is None and isinstance(self.clock, _UnknownClock):  # a known count
+            come = sum((rows["time"].searchsorted(times) for rows in self._tables.buyers), 0 * left)
+            left = np.maximum(1.0, self.info.buyers - come)
+        for rows in self._tables.reviews:
+            left[((times[:-1] + times[1:]) / 2).searchsorted(rows["time"])] = rows["buyers_left"]
+        return attrs.evolve(reviews, buyers_left=left)
 
     def _buyers_left(self, first: int, times: Floats, logged: Floats | None) -> Floats:
         info = self.info
@@ -128,14 +152,20 @@ def _season(log: Audited) -> tuple[int, float, dict[str, Any] | None]:
     buyers, arrivals = header.market.buyers or max(1, len(came)), header.arrivals
     if header.native and header.horizon:
         return buyers, header.horizon, arrivals
-    first, regular, last = 0, header.market.buyers is not None and len(came) <= buyers, 0.0
-    for rows in came:
-        times = rows["time"]
-        regular = regular and bool((times == np.arange(first, first + len(times))).all())
-        first, last = first + len(times), float(times[-1])
+    regular = header.market.buyers is not None and len(came) <= buyers and _one_by_one(came)
     if regular and (len(came) > 1 or arrivals is None):
         return buyers, float(buyers), None
-    return buyers, header.horizon or max(last, log.time) or 1.0, arrivals or UNRECORDED
+    return buyers, header.horizon or log.time or 1.0, arrivals or UNRECORDED
+
+
+def _one_by_one(buyers: Spool) -> bool:
+    """Whether buyer i comes at time i."""
+    first = 0
+    for rows in buyers:
+        if (rows["time"] != first + np.arange(len(rows["time"]))).any():
+            return False
+        first += len(rows["time"])
+    return True
 
 
 class _UnknownValues(Values):

@@ -11,6 +11,7 @@ from market_sim.benchmarks.hindsight import MAX_ITEMS, Hindsight
 from market_sim.benchmarks.summary import Benchmarks, benchmarks_of, fixed_price_curve
 from market_sim.demand.setting import checkpoints
 from market_sim.errors import warn
+from market_sim.market import selling_cost
 from market_sim.replaying.account import gaps_from, sales_at
 from market_sim.replaying.audit.log_audit import Audited
 from market_sim.replaying.logged_setting import LoggedSetting
@@ -49,15 +50,22 @@ class LogBenchmarks:
         if log.complete and Hindsight.within_budget(setting.info):
             hindsight = Hindsight(setting.info)
             for block in setting.buyers():
-                hindsight.add(block.values)
-            prices["hindsight"], revenue = (float(best[0]) for best in hindsight.best())
-            curves["hindsight"] = prices["hindsight"] * sales_at(prices["hindsight"], setting)
+                hindsight.add(block.values, block.sizes)
+            prices["hindsight"], profit = (float(best[0]) for best in hindsight.best())
+            curves["hindsight"] = _one_price("hindsight", prices["hindsight"], setting)[1]
             best = prices.get("fixed_price", prices["hindsight"])
-            exact = attrs.evolve(exact, best_price=best, hindsight=revenue)
+            exact = attrs.evolve(exact, best_price=best, hindsight=profit)
         elif log.complete:
             note = f"hindsight is too large to compute: over {MAX_ITEMS:,} items."
             exact = attrs.evolve(exact, notes=tuple(dict.fromkeys([*exact.notes, note])))
         return cls(benchmarks=exact, prices=prices, curves=curves)
+
+
+def _one_price(key: str, price: float, setting: LoggedSetting) -> tuple[Floats, Floats]:
+    """The sales and the profit of a benchmark's price on these buyers, by each checkpoint."""
+    market = setting.info
+    sales = sales_at(price, setting, split=key == "hindsight" and market.prices is None)
+    return sales, (price - selling_cost(market)) * sales + market.salvage * market.inventory
 
 
 def exact_benchmarks(log: Audited, setting: LoggedSetting) -> Benchmarks:
@@ -80,11 +88,13 @@ def exact_benchmarks(log: Audited, setting: LoggedSetting) -> Benchmarks:
 def regret_parts(
     log: Audited, setting: LoggedSetting, log_benchmarks: LogBenchmarks, fees: float
 ) -> dict[str, dict[str, float]]:
-    """For each benchmark, the `PARTS` whose sum is the benchmark less revenue.
+    """For each benchmark, the `PARTS` whose sum is the benchmark less profit.
 
-    With p the benchmark's price and m the items that p would have sold to these buyers,
+    With p the benchmark's price, c the cost of selling an item, and m the items that p would have
+    sold to these buyers,
 
-        regret = sum of (p - price) over sales + p (m - sold) - fees + (benchmark - p m)
+        regret = sum of (p - price) over items sold + (p - c) (m - sold) - fees
+                 + (benchmark - the profit of selling m at p)
 
     The first two terms are each split by sign. The last is luck, and is 0 for hindsight. A
     benchmark that is not held to one price has the parts of `fixed_price`, and its lead over it.
@@ -92,8 +102,9 @@ def regret_parts(
     values, found = log_benchmarks.benchmarks.to_dict(), {}
     for key, price in log_benchmarks.prices.items():
         short, above = gaps_from(price, log.tables.ledger)
-        items = float(sales_at(price, setting)[-1])
-        unsold, luck = price * (items - log.sold), (values[key] or 0.0) - price * items
+        items, profit = (float(curve[-1]) for curve in _one_price(key, price, setting))
+        unsold = (price - selling_cost(setting.info)) * (items - log.sold)
+        luck = (values[key] or 0.0) - profit
         parts = [short, max(unsold, 0.0), -above, min(unsold, 0.0), -fees, luck, 0.0]
         found[key] = {name: part + 0.0 for name, part in zip(PARTS, parts, strict=True)}
     for key in _DYNAMIC:

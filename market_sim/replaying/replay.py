@@ -17,6 +17,7 @@ from market_sim.errors import AuditError, InputError, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
 from market_sim.experiments.cell_runner import CellBenchmarks
+from market_sim.market import profit_of
 from market_sim.replaying.account import Columns, price_table, season_totals, timeline
 from market_sim.replaying.audit.log_audit import Audited, audit
 from market_sim.replaying.counterfactuals import chosen_strategies, play_again
@@ -124,6 +125,7 @@ def _analyse(
         offers=len(tables.offers),
         sold=log.sold,
         revenue=log.revenue,
+        profit=profit_of(setting.info, log.revenue, float(log.sold)),
         sold_out_at=log.sold_out_at,
         welfare=welfare,
         benchmarks=best.benchmarks,
@@ -147,6 +149,6 @@ def _timeline(log: Audited, setting: LoggedSetting, log_benchmarks: LogBenchmark
     """With the regret so far. A cut-off log has only the checkpoints that it passed."""
     columns = timeline(log, setting)
     for key, curve in log_benchmarks.curves.items():
-        columns[f"regret_{key}"] = curve - columns["revenue"]
+        columns[f"regret_{key}"] = curve - columns["profit"]
     passed = None if log.complete else int((columns["time"][:-1] <= log.time).sum())
     return {name: column[:passed] for name, column in columns.items()}

@@ -51,14 +51,16 @@ class Replay:
     sold: int
     """Net of cancellations, like `revenue`."""
     revenue: float
+    profit: float = attrs.field(repr=False)
+    """Revenue, less the cost of what was sold, plus the salvage value of the rest of the supply."""
     sold_out_at: float | None = attrs.field(repr=False)
     """When the stock ran out for good. None if items were left."""
     welfare: float = attrs.field(repr=False)
-    """The sum of the values of the buyers who kept an item."""
+    """What the items that were kept are worth to their buyers."""
     benchmarks: Benchmarks = attrs.field(repr=False)
     timeline: Mapping[str, Floats | Ints] = attrs.field(repr=False)
     """By column, at up to 100 times: time, buyers, offers, sold, inventory, mean_price, revenue,
-    regret_fixed_price and regret_hindsight. NaN where there is no figure."""
+    profit, regret_fixed_price and regret_hindsight. NaN where there is no figure."""
     prices: Mapping[str, Floats | Ints] = attrs.field(repr=False)
     """By column, for up to 1,000 prices: price, highest, offers, accepted, sold and revenue."""
     results: Results = attrs.field(repr=False)
@@ -72,12 +74,12 @@ class Replay:
 
     @property
     def regrets(self) -> dict[str, float]:
-        """Each benchmark less revenue."""
-        return {key: getattr(self.benchmarks, key) - self.revenue for key in self._details.parts}
+        """Each benchmark less profit."""
+        return {key: getattr(self.benchmarks, key) - self.profit for key in self._details.parts}
 
     @property
     def regret(self) -> float | None:
-        """The benchmark that `benchmarks.regret_against` names, less revenue. May be negative."""
+        """The benchmark that `benchmarks.regret_against` names, less profit. May be negative."""
         return self.regrets.get(self.benchmarks.regret_against)
 
     @property
@@ -96,7 +98,7 @@ def replay_details(replay: Replay) -> ReplayDetails:
 
 
 def _summary(replay: Replay) -> dict[str, Any]:
-    names = "complete strategy seed replication buyers offers sold revenue regret regrets"
+    names = "complete strategy seed replication buyers offers sold revenue profit regret regrets"
     more = "regret_parts sold_out_at surplus welfare"
     return {
         "log": str(replay.log),
@@ -137,12 +139,14 @@ def means_of(replays: Sequence[Replay]) -> dict[str, Any]:
     gains: dict[str, list[float]] = {}
     for replay in whole:
         for row in replay.results:
-            gains.setdefault(row.strategy, []).append(row.revenue - replay.revenue)
+            gains.setdefault(row.strategy, []).append(row.profit - replay.profit)
     return {
         "strategy": replays[0].strategy,
         "complete_logs": len(whole),
         "revenue": mean([replay.revenue for replay in whole]),
         "revenue_se": estimate(np.array([r.revenue for r in whole])).se if whole else None,
+        "profit": mean([replay.profit for replay in whole]),
+        "profit_se": estimate(np.array([r.profit for r in whole])).se if whole else None,
         "sold": mean([replay.sold for replay in whole]),
         "regret": mean([replay.regret for replay in whole]),
         "gains": {label: attrs.asdict(estimate(np.array(g))) for label, g in gains.items()},

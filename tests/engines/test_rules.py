@@ -7,51 +7,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import arrival_processes, demands, events_of, only, played
+from support import Erratic, arrival_processes, demands, events_of, features, only, played, rules
 
 import market_sim as ms
 from market_sim.demand import Discrete, Poisson, Trace
 from market_sim.strategies import Schedule
-
-PRICES = [0.3, 0.35, 0.4, 0.6, 0.9]
-limits = st.builds(
-    ms.Limits,
-    st.sampled_from([0, 3]),
-    st.booleans(),
-    st.sampled_from([None, 0.7, 1, 5]),
-    st.sampled_from([None, 0, 2]),
-    st.sampled_from([None, 0.2]),
-)
-rules = st.fixed_dictionaries(
-    {"limits": limits},
-    optional={
-        "groups": st.just(ms.Groups([1, 2, 4], [2, 5, 3])),
-        "unit_cost": st.just(0.1),
-        "salvage": st.just(0.05),
-        "refusals_seen": st.booleans(),
-    },
-)
-features = st.fixed_dictionaries(
-    {},
-    optional={
-        "holds": st.just(ms.Holds(3, 0.4)),
-        "patience": st.just(ms.Patience(4)),
-        "restocks": st.just([ms.Restock(5, 3)]),
-        "cancellations": st.just(ms.Cancellations(0.4, 3, 0.5)),
-    },
-)
-
-
-class Erratic:
-    def __init__(self, market, rng):
-        self.rng = rng
-
-    def price(self, state):
-        assert state.inventory > 0
-        return self.rng.choice([*PRICES, math.inf])
-
-    def observe(self, price, sold):
-        self.rng.random()  # so that a missed answer changes the later prices
 
 
 @settings(max_examples=80)

@@ -8,7 +8,7 @@ from support import ROOT
 @pytest.fixture
 def sample():
     """A stored log's path, by name."""
-    return lambda name: ROOT / "tests" / "samples" / "log-format-1" / f"{name}.jsonl"
+    return lambda name: next((ROOT / "tests" / "samples").glob(f"log-format-*/{name}.jsonl"))
 
 
 @pytest.fixture

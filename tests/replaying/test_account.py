@@ -29,7 +29,18 @@ markets = st.fixed_dictionaries(
         "patience": st.builds(ms.Patience, spans, chances),
         "restocks": st.lists(deliveries, min_size=1, max_size=3),
         "cancellations": st.builds(ms.Cancellations, chances, spans, chances),
-        "limits": st.builds(ms.Limits, spans, st.booleans()),
+        "limits": st.builds(
+            ms.Limits,
+            st.sampled_from([0, 0.3, 3]),
+            st.booleans(),
+            st.sampled_from([None, 0.1, 0.7, 1, 20 / 7]),
+            st.sampled_from([None, 0, 2]),
+            st.sampled_from([None, 0.5]),
+        ),
+        "groups": st.just(ms.Groups([1, 2, 5], [2, 5, 3])),
+        "unit_cost": st.just(0.15),
+        "salvage": st.just(0.05),
+        "refusals_seen": st.booleans(),
     },
 )
 
@@ -43,13 +54,14 @@ class Erratic:
         return price if self.rng.random() < 0.9 else math.inf
 
     def observe(self, price, sold):
-        pass
+        self.rng.random()  # so that a missed answer changes the later prices
 
 
-@given(markets, demands, arrival_processes, st.integers(0, 99))
-def test_any_log_passes_and_agrees_with_the_engine(market, demand, arrivals, seed):
+@pytest.mark.filterwarnings("error:played again")
+@given(markets, demands, arrival_processes, st.integers(0, 99), st.sampled_from(["auto", "simpy"]))
+def test_any_log_passes_and_agrees_with_the_engine(market, demand, arrivals, seed, engine):
     scenario = ms.Scenario(market, demand, [Erratic], arrivals=arrivals, seed=seed)
-    text, outcome = played(scenario)
+    text, outcome = played(scenario, engine)
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "log.jsonl")).write_bytes(text)
         found = ms.replay(path, [Erratic])
@@ -61,17 +73,25 @@ def test_any_log_passes_and_agrees_with_the_engine(market, demand, arrivals, see
     assert found.timeline["inventory"].tolist() == totals[:, STOCK].tolist()
     assert found.timeline["offers"].tolist() == totals[:, OFFERS].tolist()
 
+    assert found.profit == events[-1].get("profit", found.revenue) == found.results[0].profit
+
     values = only(events, "arrival", "value")
+    sizes = [arrival.get("items", 1) for arrival in only(events, "arrival")]
     kept = set(only(events, "sale", "buyer")) - set(only(events, "cancellation", "buyer"))
-    assert found.welfare == pytest.approx(sum(values[buyer] for buyer in kept))
+    assert found.welfare == pytest.approx(sum(values[buyer] * sizes[buyer] for buyer in kept))
     offers = collections.Counter(only(events, "offer", "price"))
     assert dict(zip(found.prices["price"], found.prices["offers"], strict=True)) == offers
     assert found.prices["revenue"].sum() == pytest.approx(found.revenue)
 
     def take(price):
-        return price * min(scenario.market.supply, sum(value >= price for value in values))
+        left = scenario.market.supply
+        for value, size in zip(values, sizes, strict=True):
+            if value >= price and (size <= left or "prices" not in market):
+                left -= min(size, left)
+        margin = price - scenario.market.unit_cost
+        return margin * (scenario.market.supply - left) + scenario.market.salvage * left
 
-    best = max(map(take, market.get("prices", [0, *values])))
+    best = max(map(take, market.get("prices", [2, *values])))
     assert found.benchmarks.hindsight == pytest.approx(best)
     for key, regret in found.regrets.items():
         assert math.fsum(replay_details(found).parts[key].values()) == pytest.approx(
@@ -96,6 +116,18 @@ def test_the_parts_in_a_worked_example(saved):
     assert parts == {"sold_too_cheaply": 2, "sold_higher": -1.5, "left_unsold": 6}
     assert (found.regret, found.surplus, found.welfare) == (6.5, 5.5, 17)
     assert found.timeline["regret_hindsight"].tolist() == [2, 0.5, 6.5, 6.5]
+
+
+def test_the_parts_with_costs_and_groups(saved):
+    """At 6, two pairs take all 4 items, for a profit of 20. The seller's 8 sells one pair, for a
+    profit of 14 and a salvage value of 4. Each unsold item would have added 6 - 1 - 2."""
+    market = ms.Market(inventory=4, max_price=10, unit_cost=1, salvage=2, groups=ms.Groups([2]))
+    strategy = {"kind": "fixed", "price": 8}
+    text, _ = played(ms.Scenario(market, ms.demand.Trace([8.5, 6, 1]), [strategy]))
+    found = ms.replay(saved(text))
+    parts = {part: amount for part, amount in found.regret_parts.items() if amount}
+    assert parts == {"sold_higher": -4, "left_unsold": 6}
+    assert (found.revenue, found.profit, found.regret, found.surplus) == (16, 18, 2, 1)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@ from unittest.mock import Mock
 
 import attrs
 import pytest
+import scipy.stats
 from support import played
 
 import market_sim as ms
@@ -18,12 +19,22 @@ FEATURES = {
     "cancellations": ms.Cancellations(0.2, 8, 0.9),
     "limits": ms.Limits(1.5),
 }
+RULES = {
+    "unit_cost": 0.1,
+    "salvage": 0.05,
+    "groups": ms.Groups([1, 3]),
+    "limits": ms.Limits(review_every=2.5, max_changes=4, max_step=0.3),
+}
 SEASONS = [
     ({"buyers": 120}, "uniform", None),
     ({"prices": [0.2, 0.5, 0.6, 0.8]}, DRIFT, POISSON),
     (FEATURES, ms.demand.Empirical([0.1, 0.5, 0.5, 0.8, 1]), POISSON),
 ]
-KEYS = {"fixed": {"price": 0.5}, "capped-ucb": {"delta": 0.31, "name": "coarse"}}
+KEYS = {
+    "fixed": {"price": 0.5},
+    "schedule": {"times": [0, 9], "prices": [0.8, 0.5]},
+    "capped-ucb": {"delta": 0.31, "name": "coarse"},
+}
 
 
 def same_events(log, folder, asked):
@@ -65,6 +76,52 @@ def test_so_it_does_with_recorded_or_dependent_buyers(demand, arrivals, kind, tm
     scenario = ms.Scenario(market, demand, [kind], arrivals=arrivals, replications=2)
     row = ms.run(scenario, out=tmp_path / "run", logs=2, workers=1)[0]
     assert same_events(row.logs[1], tmp_path / "again", kind)
+
+
+class Paced:
+    """Every forecast and every answer moves its price."""
+
+    def __init__(self, market, rng):
+        self.heard = 0
+
+    def price(self, state):
+        return (state.buyers_left * 0.0123 + self.heard * 0.001) % 0.3 + 0.3
+
+    def observe(self, price, sold):
+        self.heard += 1
+
+
+TIMED = ms.demand.Trace([0.9, 0.2, 0.7, 0.7] * 9, [0, 0, 1.5, 7] * 9)
+VARYING = ms.demand.VaryingPoisson([0, 20], [5, 0.5])
+
+
+@pytest.mark.filterwarnings("error:played again")
+@pytest.mark.parametrize(
+    ("demand", "arrivals", "more"),
+    [
+        (DRIFT, POISSON, {"refusals_seen": False}),
+        (DRIFT, POISSON, {key: FEATURES[key] for key in FEATURES.keys() - RULES.keys()}),
+        (TIMED, None, {}),
+        (ms.demand.Trace([0.9, 0.2, 0.7, 0.7] * 9), None, {}),
+        (DRIFT, ms.demand.Timestamps([0, 0, 0.3, 2, 5, 5, 9] * 9), {}),
+        (scipy.stats.beta(2, 2), VARYING, {}),
+    ],
+)
+def test_so_it_does_with_reviews_groups_and_costs(demand, arrivals, more, saved, tmp_path):
+    market = {"buyers": 36, "inventory": 30, "max_price": 1, **RULES, **more}
+    for place, strategy in enumerate([Paced, "auto"]):
+        log = saved(played(ms.Scenario(market, demand, [strategy], arrivals=arrivals))[0])
+        assert same_events(log, tmp_path / str(place), strategy)
+
+
+def test_reviews_after_the_logged_sell_out_get_the_forecasts_of_a_run(saved):
+    market = {"inventory": 14, "max_price": 1, "limits": {"review_every": 1}}
+    logs = [
+        played(ms.Scenario(market, TIMED, [s]))[0] for s in ({"kind": "fixed", "price": 0}, Paced)
+    ]
+    assert logs[0].count(b'"review"') == 1
+    direct, again = ms.replay(saved(logs[1])), ms.replay(saved(logs[0]), [Paced])
+    assert again.results[0].profit == direct.profit
 
 
 def test_another_strategy_earns_what_it_would_have_in_the_run(tmp_path):

@@ -91,7 +91,7 @@ def test_gzip_cut_off_or_damaged(saved):
         (b'{"event":"run_sta', "no whole line"),
         (b"price,accepted\n4,yes\n", "not an event log"),
         (b"x" * 3000, "longer than"),
-        (b'{"event":"run_started","format":2,"market":7}\n', "format 2, which is newer"),
+        (b'{"event":"run_started","format":3,"market":7}\n', "format 3, which is newer"),
     ],
     ids=range(5),
 )

@@ -42,7 +42,7 @@ def test_exit_status(replay, sample, saved):
     status, out, err = replay(saved(text.replace(b'"sold":4', b'"sold":5')), "--json")
     assert (status, out) == (1, "")
     assert "line 37 fails the audit: this run_finished has sold 5" in err
-    assert replay(saved(text.replace(b'"format":1', b'"format":2'))).status == 2
+    assert replay(saved(text.replace(b'"format":1', b'"format":3'))).status == 2
     assert replay("missing.jsonl").status == 2
     status, _, err = replay(sample("plain"), "--strategy", "fixed price=500")
     assert status == 2
@@ -98,3 +98,19 @@ def test_export(replay, events, saved, tmp_path):
     assert (folder / "summary.csv").exists()
     assert replay(saved(log + log), "--export", "new").status == 1
     assert not (tmp_path / "new").exists()
+
+
+def test_a_log_with_costs_groups_and_reviews(replay, sample, tmp_path):
+    status, out, _ = replay(sample("rules"), "--strategy", "schedule", "--export", "tables")
+    assert status == 0
+    assert "Profit 565.00, revenue 670.00" in out
+    assert "5 price changes held back, 9 reviews" in out
+
+    def rows(table, columns):
+        return duckdb.sql(f"SELECT {columns} FROM '{tmp_path}/tables/{table}.csv'").fetchall()
+
+    assert rows("summary", "revenue, profit") == [(670, 565)] * 2
+    assert rows("ledger", "sum(items), sum(paid)") == [(11, 670)]
+    assert rows("buyers", "items")[:4] == [(1,), (1,), (2,), (4,)]
+    assert rows("reviews", "time, wanted, price")[:3] == [(0, 70, 70), (1, 60, 70), (2, 60, 60)]
+    assert rows("timeline", "profit")[-1] == (565,)

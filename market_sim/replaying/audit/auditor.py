@@ -8,6 +8,7 @@ Handlers run millions of times, so each tests the usual types inline, and calls 
 for others. A missing field raises KeyError, which the audit explains.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -17,11 +18,14 @@ from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE, SALE, Tables
 
 State = dict[str, Callable[[Event], Any]]
+Handler = Callable[[Event], State]
 Deadline = tuple[float, str]
 """A deadline, and what is wrong if it is missed."""
 NO_DEADLINE: Deadline = math.inf, ""
-Open = dict[int, tuple[float, float, float]]
-"""Open holds, waits or sales: (deadline, value, price) by buyer, earliest deadline first."""
+Entry = tuple[float, float, float, int]
+"""(deadline, value, price, items)"""
+Open = dict[int, Entry]
+"""Open holds, waits or sales by buyer, earliest deadline first."""
 
 
 def mismatch(event: Event, **expected: object) -> Fault:
@@ -48,7 +52,6 @@ class Auditor:
         "_plain_length",
         "_regimes",
         "_regular",
-        "_tables",
         "accepted",
         "after_sale",
         "answered",
@@ -57,6 +60,7 @@ class Auditor:
         "between",
         "buyer",
         "customer",
+        "customer_items",
         "customer_value",
         "deadlines",
         "delays",
@@ -72,7 +76,9 @@ class Auditor:
         "revenue",
         "sold",
         "sold_out_at",
+        "tables",
         "value",
+        "wanted_items",
     )
     # fmt: on
 
@@ -82,23 +88,23 @@ class Auditor:
         self.now = self.revenue = 0.0
         self.sold = 0
         self.sold_out_at: float | None = None if market.inventory else 0.0
-        self.buyer, self.value = -1, NONE
+        self.buyer, self.value, self.wanted_items = -1, NONE, 1
         """Who arrived last."""
         self.price, self.offered = math.inf, -1
         """The price posted last, and for whom."""
-        self.customer, self.customer_value = -1, NONE
+        self.customer, self.customer_value, self.customer_items = -1, NONE, 1
         """Who accepted it."""
         self.ledger, self.delays = tables.ledger.pending, tables.delays.pending
         self.deadlines: list[Callable[[], Deadline]] = []
         """For each feature with deadlines, its earliest."""
         self.before_change: Callable[[float], None] | None = None
         """(the new price)"""
-        self.after_sale: Callable[[int, float, float], None] | None = None
-        """(buyer, value, price)"""
+        self.after_sale: Callable[[int, float, float, int], None] | None = None
+        """(buyer, value, price, items)"""
         self.horizon = header.horizon or math.inf
 
         self._buyers, self._hints = tables.buyers.pending, tables.hints.pending
-        self._offers, self._tables = tables.offers.pending, tables
+        self._offers, self.tables = tables.offers.pending, tables
         self._max_price, self._listed = header.max_price, frozenset(market.prices or ())
         self._max_value = header.max_price if header.native else math.inf
         counted = header.native and header.arrivals is None
@@ -126,6 +132,12 @@ class Auditor:
         for state in (self.between, self.asked, self.answered):
             state[name] = handler
 
+    def wrap(self, name: str, wrapper: Callable[[Handler, Event], State]) -> None:
+        """Give an event to `wrapper`, together with the handler that it has had so far."""
+        for state in (self.between, self.asked, self.answered, self.accepted):
+            if name in state:
+                state[name] = functools.partial(wrapper, state[name])
+
     def advance(self, time: float) -> None:
         """Move the clock to an event's time."""
         if time < self.now:
@@ -145,7 +157,7 @@ class Auditor:
         entries: Open = {}
 
         def due() -> Deadline:
-            for buyer, (deadline, _, _) in entries.items():
+            for buyer, (deadline, _, _, _) in entries.items():
                 problem = f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it"
                 return deadline, problem
             return NO_DEADLINE
@@ -153,7 +165,7 @@ class Auditor:
         self.deadlines.append(due)
         return entries
 
-    def close(self, entries: Open, event: Event, lack: str) -> tuple[float, float, float]:
+    def close(self, entries: Open, event: Event, lack: str) -> Entry:
         """Move the clock to an event that closes a buyer's entry in time, and return the entry."""
         time, buyer = event["time"], event["buyer"]
         if type(time) is not float or type(buyer) is not int:
@@ -234,8 +246,8 @@ class Auditor:
             check_fields(event)
         if buyer != self.buyer or time != self.now:
             raise mismatch(event, buyer=self.buyer, time=self.now)
-        if self.inventory == 0:
-            raise Fault("an offer is made, but nothing is on sale")
+        if self.inventory < self.wanted_items:
+            raise self.too_few(self.wanted_items)
         if price != self.price:
             if self._listed or price < 0.0 or price > self._max_price:
                 self.check_price(price)
@@ -253,25 +265,32 @@ class Auditor:
         self._offers += (time, buyer, price, 1.0)
         self.customer = buyer
         self.customer_value = self.value
+        self.customer_items = self.wanted_items
         return self.accepted
+
+    def too_few(self, items: int) -> Fault:
+        """The fault of an offer to a buyer who wants more than is on sale."""
+        if not self.inventory:
+            return Fault("an offer is made, but nothing is on sale")
+        return Fault(f"an offer is made to a group of {items}, but the stock is {self.inventory}")
 
     def _wrong_answer(self, answer: str) -> Fault:
         who = f"buyer {self.buyer}, whose value is {self.value},"
         return Fault(f"{who} {answer} the price {self.price}")
 
-    def accept(self, buyer: int, value: float) -> State:
+    def accept(self, buyer: int, value: float, items: int) -> State:
         """An earlier buyer takes the price offered last."""
         self._offers += (self.now, buyer, self.price, 1.0)
-        self.customer, self.customer_value = buyer, value
+        self.customer, self.customer_value, self.customer_items = buyer, value, items
         return self.accepted
 
     def take(self, event: Event) -> State:
-        """The event that follows a yes: an item leaves the shelf."""
+        """The event that follows a yes: all that the buyer wants leaves the shelf."""
         time, buyer, price = event["time"], event["buyer"], event["price"]
         left = event["inventory"]
         if not (type(time) is type(price) is float and type(buyer) is type(left) is int):
             check_fields(event)
-        self.inventory = stock = self.inventory - 1
+        self.inventory = stock = self.inventory - self.customer_items
         if buyer != self.customer or price != self.price or left != stock or time != self.now:
             expected = {"buyer": self.customer, "price": self.price, "inventory": stock}
             raise mismatch(event, **expected, time=self.now)
@@ -279,16 +298,16 @@ class Auditor:
 
     def _sale(self, event: Event) -> State:
         state = self.take(event)
-        self.pay(self.customer, self.customer_value, self.price)
+        self.pay(self.customer, self.customer_value, self.price, self.customer_items)
         return state
 
-    def pay(self, buyer: int, value: float, price: float) -> None:
+    def pay(self, buyer: int, value: float, price: float, items: int) -> None:
         """Count a sale."""
-        self.sold += 1
-        self.revenue += price
-        self.ledger += (self.now, SALE, buyer, value, price, price, self.inventory)
+        self.sold += items
+        self.revenue += (paid := price * items)
+        self.ledger += (self.now, SALE, buyer, value, price, paid, self.inventory, items)
         if self.after_sale:
-            self.after_sale(buyer, value, price)
+            self.after_sale(buyer, value, price, items)
 
     def _sold_out(self, event: Event) -> State:
         check_fields(event)
@@ -307,12 +326,12 @@ class Auditor:
         counted = header.native or self._arrived == self.buyer
         if counted and expected not in (None, self.buyer + 1):
             raise Fault(f"the run ends after {self.buyer + 1} of its {expected} buyers")
-        late = time > self.horizon and not header.market.features
+        late = time > self.horizon and set(header.market.features) <= {"limits", "groups"}
         if header.native and (late or time < self.horizon):
             raise Fault(f"the run ends at time {time}, but the season ends at {self.horizon}")
         slack = 1e-9 * abs(self.revenue)  # other tools may add up in another order
         if event["sold"] != self.sold or abs(event["revenue"] - self.revenue) > slack:
             raise mismatch(event, sold=self.sold, revenue=self.revenue)
-        if event.get("offers", offers := len(self._tables.offers)) != offers:
+        if event.get("offers", offers := len(self.tables.offers)) != offers:
             raise mismatch(event, offers=offers)
         return self.finished

@@ -6,19 +6,30 @@ from typing import Any
 
 import attrs
 
+from market_sim._support.kinds import plain
 from market_sim.events.header import Header
 from market_sim.events.reader import LogReader
 from market_sim.events.schema import FEATURE_OF, Fault, check_fields
 from market_sim.events.spool import Tables
+from market_sim.events.writer import format_for
 from market_sim.replaying.audit.auditor import Auditor, State
-from market_sim.replaying.audit.features import cancellations, holds, limits, patience, restocks
+from market_sim.replaying.audit.features import (
+    cancellations,
+    costs,
+    groups,
+    holds,
+    limits,
+    patience,
+    restocks,
+    reviews,
+)
 
 _FEATURES: dict[str, Callable[[Auditor, Any], None]] = {
     "restocks": restocks.add_rules,
-    "limits": limits.add_rules,
     "holds": holds.add_rules,
     "cancellations": cancellations.add_rules,
     "patience": patience.add_rules,
+    "groups": groups.add_rules,
 }
 _FLUSH_LINES = 4096
 _OUT_OF_PLACE = {
@@ -48,10 +59,7 @@ class Audited:
 
 def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> Audited:
     """Check every line, and fill `tables`. Raises AuditError at the first bad line."""
-    auditor = Auditor(log.header, tables)
-    for name, add_rules in _FEATURES.items():
-        if feature := getattr(log.header.market, name):
-            add_rules(auditor, feature)
+    auditor = _auditor(log.header, tables)
     state, flushed = auditor.opening(), 0
     for first, events in log:
         rest, fault = iter(events), None
@@ -83,6 +91,18 @@ def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> A
     )
 
 
+def _auditor(header: Header, tables: Tables) -> Auditor:
+    auditor, market = Auditor(header, tables), header.market
+    for name, add_rules in _FEATURES.items():
+        if feature := getattr(market, name):
+            add_rules(auditor, feature)
+    if format_for(plain(market)) > 1:
+        costs.add_rules(auditor, market)
+    if market.limits:
+        (reviews if market.limits.review_every else limits).add_rules(auditor, market.limits)
+    return auditor
+
+
 def _overdue(events: list[Any], auditor: Auditor) -> tuple[int, object] | None:
     """The first event of a batch to pass a deadline that was missed. Asking after each batch finds
     the same line as asking after each event would."""
@@ -105,6 +125,10 @@ def _diagnosis(event: Any, error: Exception, state: State, auditor: Auditor) -> 
         return f"this {name} has no {error.args[0]}" if isinstance(error, KeyError) else error
     if name in FEATURE_OF and FEATURE_OF[name] not in auditor.header.market.features:
         return f"a {name} event needs market.{FEATURE_OF[name]}, which this run does not have"
+    if name == "review" and name not in auditor.between:
+        return "a review event needs market.limits.review_every, which this run does not have"
+    if name == "price_limited" and "review" in auditor.between:
+        return "with market.limits.review_every, a price is held back only in a review event"
     if state is auditor.accepted:
         return (
             f"buyer {auditor.customer} has accepted, so a {next(iter(state))} must come, not {name}"

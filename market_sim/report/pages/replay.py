@@ -104,24 +104,24 @@ def _cut(row: Result, checkpoints: int) -> Result:
 
 
 def _answer(replay: Replay, logged: Result) -> Answer:
-    revenue, logged = money(replay.revenue), attrs.evolve(logged, strategy=replay.strategy)
+    profit, logged = money(replay.profit), attrs.evolve(logged, strategy=replay.strategy)
     sentences = [" ".join(replay_view.summary_lines(replay))]
-    figures = [(revenue, "revenue" if replay.complete else "revenue so far")]
+    figures = [(profit, replay_view.earned(replay) + ("" if replay.complete else " so far"))]
     figures.append((f"{replay.sold:,}", f"sold, in {counted(replay.offers, 'offer')}"))
     if replay.complete:
         sentences.append(" ".join(findings.distance(logged)))
     if logged.share is not None:
         figures.append((percent(logged.share), findings.share_meaning(logged)))
     if replay.results:
-        sentences.append(_otherwise(replay.revenue, list(replay.results)))
+        sentences.append(_otherwise(replay.profit, list(replay.results)))
     when = "in this season" if replay.complete else "before the log breaks off"
-    return Answer(f"{replay.strategy} earned {revenue} {when}", sentences, figures)
+    return Answer(f"{replay.strategy} earned {profit} {when}", sentences, figures)
 
 
-def _otherwise(revenue: float, others: Sequence[Result]) -> str:
+def _otherwise(profit: float, others: Sequence[Result]) -> str:
     best = leader(others)
-    gain = best.revenue - revenue
-    gap = f"{money(abs(gain), revenue)} {'more' if gain > 0 else 'less'}" if gain else "the same"
+    gain = best.profit - profit
+    gap = f"{money(abs(gain), profit)} {'more' if gain > 0 else 'less'}" if gain else "the same"
     tried = 1 + len(rivals_of(best, others))
     rank = f", and did best of the {tried} tried" if tried > 1 else ""
     earned = f"On the same buyers, {name_of(best)} would have earned {gap}{rank}."

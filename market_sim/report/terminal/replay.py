@@ -10,6 +10,7 @@ from market_sim.replaying.result import Replay, grouped, means_of, replay_detail
 from market_sim.report import wording
 from market_sim.report.terminal.tables import table, text
 from market_sim.report.wording import counted, money, percent
+from market_sim.results.rows import measure_of, recorded_market
 
 PART_NAMES = {
     "sold_too_cheaply": "sold too cheaply: below that price",
@@ -27,6 +28,7 @@ _FEATURE_EVENTS = {
     "gave_up": ("buyer", " gave up"),
     "restock": ("restock", ""),
     "cancellation": ("cancellation", ""),
+    "review": ("review", ""),
     "price_limited": ("price change", " held back"),
 }
 _MAX_PRICE_ROWS = 12
@@ -43,6 +45,11 @@ def replay_view(replay: Replay) -> Group:
             parts += ["", found]
     notes = [text(note, "dim") for note in replay.benchmarks.notes]
     return Group(*parts, *([""] if notes else []), *notes)
+
+
+def earned(replay: Replay) -> str:
+    """The word "profit" where the market has costs, and else "revenue"."""
+    return measure_of(recorded_market(replay_details(replay).setting))
 
 
 def summary_lines(replay: Replay) -> Iterator[str]:
@@ -63,17 +70,20 @@ def summary_lines(replay: Replay) -> Iterator[str]:
         events = [(count, *_FEATURE_EVENTS[name]) for name, count in details.feature_events.items()]
         yield ", ".join(counted(count, noun) + rest for count, noun, rest in events) + "."
     gains = f"buyers' surplus {money(replay.surplus, like)}, welfare {money(replay.welfare, like)}"
-    yield f"Revenue{'' if replay.complete else ' so far'} {money(like)}, {gains}."
+    if earned(replay) == "profit":
+        gains = f"revenue {money(like)}, {gains}"
+    when = "" if replay.complete else " so far"
+    yield f"{earned(replay).title()}{when} {money(replay.profit, like or None)}, {gains}."
 
 
 def _regrets(replay: Replay) -> Table:
     found, regrets = wording.benchmark_rows(replay.benchmarks), replay.regrets
-    like = max([replay.revenue, *(value for _, value, _ in found)])
+    like = max([replay.profit, *(value for _, value, _ in found)])
     rows = [
         (key, money(value, like), money(regrets.get(key), like), words)
         for key, value, words in found
     ]
-    title = "revenue" if replay.complete else "whole season"
+    title = earned(replay) if replay.complete else "whole season"
     return table(["benchmark", title, "regret", "a seller who"], rows, "lrrl")
 
 
@@ -93,7 +103,7 @@ def _parts(replay: Replay) -> Table | None:
 
 
 def _timeline(replay: Replay) -> Table:
-    columns, like = replay.timeline, replay.revenue
+    columns, like = replay.timeline, replay.profit
     count = len(columns["time"])
     shown = np.unique(np.ceil(np.arange(1, _TIMELINE_ROWS + 1) * count / _TIMELINE_ROWS))
     prices = replay_details(replay).single_prices
@@ -102,12 +112,13 @@ def _timeline(replay: Replay) -> Table:
         [
             f"{columns['time'][place]:,.10g}",
             *(f"{columns[name][place]:,}" for name in ("buyers", "sold", "inventory")),
-            money(columns["revenue"][place], like),
+            money(columns["profit"][place], like),
             *(money(columns[f"regret_{key}"][place], like) for key in keys),
         ]
         for place in shown[shown > 0].astype(int) - 1
     ]
-    headers = ["by time", "buyers", "sold", "on sale", "revenue", *(f"regret ({k})" for k in keys)]
+    headers = ["by time", "buyers", "sold", "on sale", earned(replay)]
+    headers += [f"regret ({key})" for key in keys]
     return table(headers, rows, "r" * len(headers))
 
 
@@ -127,13 +138,13 @@ def _prices(replay: Replay) -> Table:
 def _others(replay: Replay) -> Table | None:
     if not replay.results:
         return None
-    like = max(row.revenue for row in (replay, *replay.results))
+    like = max(abs(row.profit) for row in (replay, *replay.results))
     labels = [row.strategy + (" (an oracle)" if row.oracle else "") for row in replay.results]
     rows = [
         (
             label,
-            money(row.revenue, like),
-            "" if row is replay else wording.signed(row.revenue - replay.revenue, like),
+            money(row.profit, like),
+            "" if row is replay else wording.signed(row.profit - replay.profit, like),
             money(row.regret, like),
             f"{row.sold:,.0f}",
         )
@@ -141,7 +152,7 @@ def _others(replay: Replay) -> Table | None:
             [f"{replay.strategy} (as logged)", *labels], (replay, *replay.results), strict=True
         )
     ]
-    found = table(["on the same buyers", "revenue", "gain", "regret", "sold"], rows, "lrrrr")
+    found = table(["on the same buyers", earned(replay), "gain", "regret", "sold"], rows, "lrrrr")
     found.caption, found.caption_justify = text("This is one season: a gain may be luck."), "left"
     return found
 
@@ -153,18 +164,18 @@ def folder_view(replays: Sequence[Replay]) -> Group:
     parts += [text(f"INCOMPLETE, and left out of the means: {replay.log}") for replay in cut]
     for market in grouped(replays):
         first, means = market[0][0], [means_of(group) for group in market]
-        like = max(row["revenue"] or 0.0 for row in means)
+        like = max(abs(row["profit"] or 0.0) for row in means)
         rows = [
             (
                 row["strategy"],
                 row["complete_logs"],
-                *(money(row[key], like) for key in ("revenue", "revenue_se", "regret")),
+                *(money(row[key], like) for key in ("profit", "profit_se", "regret")),
                 "n/a" if row["sold"] is None else f"{row['sold']:,.1f}",
             )
             for row in means
         ]
         regret = f"regret ({first.benchmarks.regret_against})"
-        headers = ["strategy", "logs", "mean revenue", "standard error", regret, "sold"]
+        headers = ["strategy", "logs", f"mean {earned(first)}", "standard error", regret, "sold"]
         heading = text(wording.setting_line(replay_details(first).setting), "bold")
         parts += ["", heading, table(headers, rows, "lrrrrr")]
         gains = [

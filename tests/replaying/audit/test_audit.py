@@ -2,11 +2,15 @@
 
 import re
 
+import attrs
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import PRICES, Erratic, arrival_processes, events_of, features, rules
 
 import market_sim as ms
 
-both = pytest.mark.parametrize("name", ["plain", "features"])
+every_log = pytest.mark.parametrize("name", ["plain", "features", "rules"])
 
 
 @pytest.fixture
@@ -23,6 +27,10 @@ def verdict(saved):
     return audit
 
 
+PRICE = "price", "review"
+"""A review may leave it out, and the next offer then fails."""
+
+
 def edited(log, line, **fields):
     return [{**event, **fields} if number == line else event for number, event in enumerate(log, 1)]
 
@@ -35,7 +43,7 @@ def refusal(event):
     return event.get("accepted") is False
 
 
-@both
+@every_log
 def test_a_field_of_the_wrong_type_or_missing(name, events, verdict):
     log = events(name)
     kinds = {(event["event"], log[line - 2]["event"]): line for line, event in numbered(log)}
@@ -44,7 +52,8 @@ def test_a_field_of_the_wrong_type_or_missing(name, events, verdict):
             for wrong in (None, f"{value} ", int(value) if key == "accepted" else True):
                 assert verdict(edited(log, line, **{key: wrong}))[0] == line, (line, key, wrong)
             without = {k: v for k, v in event.items() if k != key}
-            if (key, line) != ("regime", 2):
+            optional = key in ("offers", "wanted") and name == "rules"
+            if (key, line) != ("regime", 2) and not optional and (key, event["event"]) != PRICE:
                 assert verdict([*log[: line - 1], without, *log[line:]])[0] == line, (line, key)
 
 
@@ -52,7 +61,7 @@ LOOKALIKES = {14: 15, 22: None, 65: 66, 66: 67, 67: 68}
 """Lines that could as well be about the next buyer, and where that shows, if it does."""
 
 
-@both
+@every_log
 def test_a_changed_figure(name, events, verdict):
     """All but what only one line states: a value, a forecast, or a price that was not paid."""
     log = events(name)
@@ -62,13 +71,15 @@ def test_a_changed_figure(name, events, verdict):
             found, _ = verdict(edited(log, line, **{key: changed}))
             if (name, key) == ("features", "buyer") and line in LOOKALIKES:
                 assert found == LOOKALIKES[line]
+            elif (name, event["event"], key) == ("rules", "arrival", "items"):
+                continue  # only a sale repeats it: see the test of split groups
             elif (name, event["event"], key) != ("plain", "offer", "price"):
                 assert found == line, (line, key)
             elif event["accepted"]:
                 assert found == line + 1
 
 
-@both
+@every_log
 def test_a_value_that_contradicts_the_answer(name, events, verdict):
     log = events(name)
     for line, event in numbered(log):
@@ -79,21 +90,21 @@ def test_a_value_that_contradicts_the_answer(name, events, verdict):
             assert verdict(edited(log, line, value=100.5))[0] == line
 
 
-@both
+@every_log
 def test_time_going_backwards(name, events, verdict):
     log = events(name)
     for line, _ in numbered(log):
         assert verdict(edited(log, line, time=log[line - 2]["time"] - 0.01))[0] == line
 
 
-@both
+@every_log
 def test_a_repeated_line(name, events, verdict):
     log = events(name)
     for line in range(1, len(log) + 1):
         assert verdict([*log[:line], *log[line - 1 :]])[0] == line + 1
 
 
-@both
+@every_log
 def test_a_deleted_line(name, events, verdict):
     """A seller may make no offer, so only the optional count of offers shows a lost refusal."""
     log = events(name)
@@ -105,7 +116,7 @@ def test_a_deleted_line(name, events, verdict):
             assert found >= line if late or same_time else found == line, line
 
 
-@both
+@every_log
 def test_swapped_lines(name, events, verdict):
     log = events(name)
     for line in range(1, len(log)):
@@ -181,3 +192,65 @@ def test_the_count_of_offers_shows_a_lost_refusal(events, verdict):
     line = next(line for line, event in numbered(log) if refusal(event))
     assert verdict(log)[0] is None
     assert verdict([*log[: line - 1], *log[line:]])[0] == len(log) - 1
+
+
+@pytest.mark.parametrize(
+    ("line", "fields", "found", "words"),
+    [
+        (8, {"items": 1}, 10, "has inventory 9, but the lines before it give 10"),
+        (10, {"items": 1}, 10, "has items 1, but the lines before it give 2"),
+        (10, {"items": 1, "inventory": 10}, 10, "has inventory 10"),
+        (8, {"items": 3}, 8, "a group of 3 is not one of"),
+        (35, {"items": 4}, 36, "a group of 4, but the stock is 3"),
+        (34, {"items": 2}, 35, "offer must come here"),
+        (7, {"price": 75.0}, 7, "the last review set 70.0"),
+        (14, {"time": 1.9}, 14, "no review is due at 1.9"),
+        (14, {"time": 2.05}, 14, "the review that is due at 2 has not come"),
+        (11, {"wanted": 70.0}, 11, "no limit stands in the way"),
+        (22, {"wanted": 50.0}, 22, "no limit stands in the way"),
+        (14, {"price": 55.0}, 14, "breaks market.limits.max_step"),
+        (52, {"profit": 670.0}, 52, "the lines before it give 565.0"),
+    ],
+)
+def test_a_split_group_or_a_wrong_review(line, fields, found, words, events, verdict):
+    at, message = verdict(edited(events("rules"), line, **fields))
+    assert at == found
+    assert words in message
+
+
+@pytest.mark.parametrize(
+    ("keys", "line", "words"),
+    [
+        ({"max_changes": 1}, 30, "breaks market.limits.max_changes"),
+        ({"max_changes": 3}, 45, "no limit stands in the way"),
+        ({"max_step": 0.14}, 14, "breaks market.limits.max_step"),
+        ({"min_interval": 2.1}, 14, "breaks market.limits.min_interval"),
+        ({"review_every": 0.5}, 8, "due at 0.5 has not come"),
+        ({"review_every": None}, 2, "needs market.limits.review_every"),
+    ],
+)
+def test_reviews_that_break_the_limits(keys, line, words, events, verdict):
+    log = events("rules")
+    log[0]["market"]["limits"] |= keys
+    found, message = verdict(log)
+    assert found == line
+    assert words in message
+
+
+@settings(max_examples=25)
+@given(rules, features, arrival_processes, st.data())
+def test_any_log_fails_without_one_of_its_reviews_or_with_a_split_sale(
+    verdict, rules, features, arrivals, data
+):
+    limits = attrs.evolve(rules["limits"], review_every=0.7)
+    rules = rules | {"limits": limits, "groups": ms.Groups([2, 3])}
+    market = ms.Market(buyers=20, inventory=9, prices=PRICES, **rules, **features)
+    log = events_of(ms.Scenario(market, "uniform", [Erratic], arrivals=arrivals))
+    assert verdict(log)[0] is None
+    line, event = data.draw(
+        st.sampled_from([pair for pair in numbered(log) if pair[1]["event"] in ("review", "sale")])
+    )
+    if event["event"] == "sale":
+        assert verdict(edited(log, line, items=event["items"] - 1))[0] == line
+    else:
+        assert verdict([*log[: line - 1], *log[line:]])[0] >= line

@@ -12,23 +12,25 @@ def add_rules(auditor: Auditor, holds: Holds) -> None:
     def hold(event: Event) -> State:
         state, deadline = auditor.take(event), auditor.now + holds.duration
         buyer, value, price = auditor.customer, auditor.customer_value, auditor.price
-        held[buyer] = deadline, value, price
-        auditor.ledger += (auditor.now, spool.HOLD, buyer, value, price, 0.0, auditor.inventory)
+        stock, items = auditor.inventory, auditor.customer_items
+        held[buyer] = deadline, value, price, items
+        auditor.ledger += (auditor.now, spool.HOLD, buyer, value, price, 0.0, stock, items)
         return state
 
     def sale(event: Event) -> State:
-        _, value, price = auditor.close(held, event, "holds no item")
+        _, value, price, items = auditor.close(held, event, "holds no item")
         auditor.check_stock(event, "price", price)
-        auditor.pay(event["buyer"], value, price)
+        auditor.pay(event["buyer"], value, price, items)
         return auditor.between
 
     def abandoned(event: Event) -> State:
-        deadline, value, price = auditor.close(held, event, "holds no item")
+        deadline, value, price, items = auditor.close(held, event, "holds no item")
         if auditor.now != deadline:
             raise mismatch(event, time=deadline)
-        auditor.inventory = stock = auditor.inventory + 1
+        auditor.inventory = stock = auditor.inventory + items
         auditor.check_stock(event, "price", price)
-        auditor.ledger += (deadline, spool.HOLD_ABANDONED, event["buyer"], value, price, 0.0, stock)
+        buyer = event["buyer"]
+        auditor.ledger += (deadline, spool.HOLD_ABANDONED, buyer, value, price, 0.0, stock, items)
         return auditor.between
 
     auditor.accepted = {"hold": hold}

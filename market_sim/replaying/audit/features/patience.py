@@ -20,23 +20,23 @@ def add_rules(auditor: Auditor, patience: Patience) -> None:
             raise mismatch(event, buyer=auditor.buyer, time=auditor.now, until=deadline)
         if buyer == auditor.offered and auditor.value >= auditor.price:
             raise Fault(f"buyer {buyer} has accepted a price, and so does not wait")
-        waiting[buyer] = deadline, auditor.value, NONE
+        waiting[buyer] = deadline, auditor.value, NONE, auditor.wanted_items
         auditor.delays += (time, spool.WAITING, buyer)
         return auditor.between
 
     def served(event: Event) -> State:
         now, price = auditor.now, auditor.price
-        _, value, _ = auditor.close(waiting, event, "is not waiting")
+        _, value, _, items = auditor.close(waiting, event, "is not waiting")
         if type(event["price"]) is not float:
             check_fields(event)
         if event["price"] != price or auditor.now != now:
             raise mismatch(event, price=price, time=now)
-        if not auditor.inventory:
-            raise Fault("an offer is made, but nothing is on sale")
+        if auditor.inventory < items:
+            raise auditor.too_few(items)
         if value < price or event["accepted"] is not True:
             problem = f"buyer {event['buyer']}, whose value is {value}, is waiting"
             raise Fault(f"{problem}, and so gets an offer only to accept it; the price is {price}")
-        return auditor.accept(event["buyer"], value)
+        return auditor.accept(event["buyer"], value, items)
 
     def gave_up(event: Event) -> State:
         deadline = auditor.close(waiting, event, "is not waiting")[0]

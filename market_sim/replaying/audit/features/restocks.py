@@ -24,9 +24,9 @@ def add_rules(auditor: Auditor, restocks: Sequence[Restock]) -> None:
         if not coming or coming[0].time != auditor.now:
             raise Fault(f"no delivery is due at {auditor.now}")
         items = coming.popleft().items
-        auditor.inventory += items
+        auditor.inventory = stock = auditor.inventory + items
         auditor.check_stock(event, "items", items)
-        auditor.ledger += (auditor.now, spool.RESTOCK, NONE, NONE, NONE, 0.0, auditor.inventory)
+        auditor.ledger += (auditor.now, spool.RESTOCK, NONE, NONE, NONE, 0.0, stock, items)
         return auditor.between
 
     auditor.deadlines.append(due)
