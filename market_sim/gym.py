@@ -12,15 +12,14 @@ from market_sim._support.params import valid_seed
 from market_sim.demand.arrivals.clocks import IndependentClock
 from market_sim.demand.setting import Setting
 from market_sim.engines.agents import Shop
-from market_sim.engines.prepared import Prepared
+from market_sim.engines.prepared import Methods, Prepared
 from market_sim.engines.simulation import open_shop
 from market_sim.errors import InputError, RunError, install_line, quoted, under
-from market_sim.market import MarketInfo, State
+from market_sim.market import MarketInfo
 from market_sim.scenario.choosing import chosen_cell
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario, cells_of
 from market_sim.strategies.catalogue import STRATEGIES
-from market_sim.strategies.protocol import Pricer
 
 try:
     import gymnasium
@@ -34,18 +33,15 @@ _ROUNDING = 1e-6
 """An action may miss its range by this share of max_price, as a rescaled float32 does."""
 
 
-class _Agent(Pricer):
+class _Agent:
     """Stands where a strategy would: it posts the agent's price, and keeps the answers."""
 
     def __init__(self) -> None:
         self.prices: list[float] = []
         self.answers: list[tuple[float, bool]] = []
-
-    def price(self, state: State) -> float:
-        return self.prices.pop()
-
-    def observe(self, price: float, sold: bool) -> None:
-        self.answers.append((price, sold))
+        self.methods = Methods(
+            lambda *_: self.prices.pop(), lambda *heard: self.answers.append(heard)
+        )
 
 
 class MarketEnv(gymnasium.Env[Floats, Any]):
@@ -93,7 +89,7 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         self._agent, self._last_answer = _Agent(), (0.0, False)
         seed, replication = self._seed, self._replication
         buyers = self._setting.buyers(seed, range(replication, replication + 1))
-        self._shop = open_shop(self._setting, self._agent, seed, replication, buyers)
+        self._shop = open_shop(self._setting, self._agent.methods, seed, replication, buyers)
         observation, info = self._advance(self._shop)
         self._profit = 0.0  # in a season that needs no price, the first step brings the salvage
         return observation, info
@@ -131,8 +127,7 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
             seller.buyer, seller.regime = self._open().seller.buyer, self._open().seller.regime
             for answer in info["answers"]:
                 seller.hear(seller.buyer, *answer)
-            state = State(time, int(inventory), buyers_left)
-            return self._action(seller.decide(state))
+            return self._action(seller.decide(time, int(inventory), buyers_left))
 
         return act
 

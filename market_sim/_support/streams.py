@@ -58,7 +58,9 @@ def generator(key: float) -> np.random.Generator:
 def uniform(key: float, index: float) -> float:
     """Draw `index` of the stream `key`: uniform, and strictly between 0 and 1."""
     bits = _mix(np.uint64(np.int64(key)), np.uint64(np.int64(index)))
-    return float((np.int64(bits >> np.uint64(12)) + 0.5) * 2.0**-52)
+    # (i + 1/2) 2^-52 for the top 52 bits i, by way of the float 1 + i 2^-52, which is faster.
+    above_one = np.uint64((bits >> np.uint64(12)) | np.uint64(0x3FF << 52)).view(np.float64)
+    return float(above_one - (1 - 2.0**-53))
 
 
 def _mix(state: np.uint64, step: np.uint64) -> np.uint64:

@@ -151,7 +151,9 @@ def checkpoints(market: MarketInfo) -> Floats:
 
 def checkpoint_cuts(market: MarketInfo) -> Floats:
     """For each checkpoint, the time before which an event counts towards it."""
-    return np.append(checkpoints(market)[:-1], np.inf)
+    cuts = checkpoints(market)
+    cuts[-1] = np.inf
+    return cuts
 
 
 def _clock(market: Market, demand: Demand, arrivals: Arrivals | None) -> Clock:

@@ -3,9 +3,9 @@
 A market feature (see `features/`) changes nothing here: it overrides some hooks of `Feature`.
 """
 
-import collections
 import math
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Generator, Iterable
+from types import SimpleNamespace
 from typing import Any
 
 import simpy
@@ -13,13 +13,11 @@ from simpy.events import NORMAL
 
 from market_sim.demand.setting import Block, Buyer, Reviews, Setting
 from market_sim.engines.ledger import Ledger
-from market_sim.engines.prepared import at_step, failure
+from market_sim.engines.prepared import Methods, at_step, failure
 from market_sim.engines.primitives import LAST, Alarm, PriceRequest
-from market_sim.market import State
-from market_sim.strategies.protocol import Pricer
 
 Process = Generator[simpy.Event, Any, None]
-HOOKS = ("adjust_state", "adjust_price", "on_review", "on_accept", "on_sale", "after_offer")
+HOOKS = ("adjust_stock", "adjust_price", "on_review", "on_accept", "on_sale", "after_offer")
 
 
 def arrivals(shop: "Shop", blocks: Iterable[Block]) -> Process:
@@ -48,15 +46,16 @@ def buyer(shop: "Shop", me: Buyer) -> Process:
     elif price < math.inf:
         shop.ledger.offer(time, number, price, False)
         seller.hear(number, price, False)
-    for hook in shop.hooks["after_offer"]:
+    for hook in shop.hooks.after_offer:
         yield from hook(me, price)
 
 
 class Seller:
     """Wraps the strategy. It learns the time, the stock and each yes or no, but never a value."""
 
-    def __init__(self, shop: "Shop", setting: Setting, name: str, pricer: Pricer) -> None:
-        self.shop, self.name, self.pricer = shop, name, pricer
+    def __init__(self, shop: "Shop", setting: Setting, name: str, pricer: Methods) -> None:
+        self.shop, self.name = shop, name
+        self._price, self._observe, self._reveal = pricer
         self.reviews, self.sees_refusals = setting.reviews, setting.info.refusals_seen
         self.price = self.wanted = math.inf
         """The price posted last, and the one that the strategy wanted."""
@@ -79,7 +78,7 @@ class Seller:
         while True:
             time, buyers_left = yield self.request
             self.request = PriceRequest(env)
-            self.price = self.decide(State(time, inventory.level, buyers_left))  # type: ignore[arg-type]
+            self.price = self.decide(time, inventory.level, buyers_left)
 
     def _review(self, reviews: Reviews) -> Process:
         """The seller's own clock. With nothing on sale there is no review, and the price stands."""
@@ -91,21 +90,21 @@ class Seller:
                     self.regime = int(reviews.regimes[period])
                 yield self.ask(None, time, forecasts[period])
                 shop.ledger.review(forecasts[period], self.wanted, self.price)
-                for hook in shop.hooks["on_review"]:
+                for hook in shop.hooks.on_review:
                     hook(self.price)
 
-    def decide(self, state: State) -> float:
+    def decide(self, time: float, stock: int, buyers_left: float) -> float:
         """The strategy's price, as the features let it be posted."""
-        hooks, time = self.shop.hooks, state.time
-        for hook in hooks["adjust_state"]:
-            state = hook(state)
+        hooks = self.shop.hooks
+        for hook in hooks.adjust_stock:
+            stock = hook(time, stock)
         try:
-            if self.pricer.sees_regime:
-                self.pricer.reveal(self.regime)
-            self.wanted = price = self.pricer.price(state)
+            if self._reveal:
+                self._reveal(self.regime)
+            self.wanted = price = self._price(time, stock, buyers_left)
         except (Exception, SystemExit) as error:
             raise failure(self.name, at_step(self.buyer, time), error) from error
-        for hook in hooks["adjust_price"]:
+        for hook in hooks.adjust_price:
             price = hook(time, price)
         return price
 
@@ -113,7 +112,7 @@ class Seller:
         """Tell the strategy how an offer ended."""
         try:
             if sold or self.sees_refusals:
-                self.pricer.observe(price, sold)
+                self._observe(price, sold)
         except (Exception, SystemExit) as error:
             raise failure(self.name, at_step(buyer, self.shop.env.now), error) from error
 
@@ -121,15 +120,15 @@ class Seller:
 class Shop:
     """What the processes share."""
 
-    def __init__(self, ledger: Ledger, setting: Setting, name: str, pricer: Pricer) -> None:
+    def __init__(self, ledger: Ledger, setting: Setting, name: str, pricer: Methods) -> None:
         self.ledger, self.env, self.inventory = ledger, ledger.env, ledger.inventory
-        self.hooks: dict[str, list[Callable[..., Any]]] = collections.defaultdict(list)
+        self.hooks = SimpleNamespace(**{name: [] for name in HOOKS})
         """By name, the hooks that features have overridden, in the order they were added."""
         self.seller = Seller(self, setting, name, pricer)
 
     def checkout(self, buyer: int, price: float, items: int) -> None:
         """What follows a yes: an immediate sale, unless a feature takes over."""
-        for hook in self.hooks["on_accept"]:
+        for hook in self.hooks.on_accept:
             if hook(buyer, price, items):
                 return
         left = self.inventory.take(items)
@@ -140,7 +139,7 @@ class Shop:
     def pay(self, buyer: int, price: float, items: int) -> None:
         """Complete the sale of items that have left the inventory."""
         self.ledger.sale(buyer, price, items)
-        for hook in self.hooks["on_sale"]:
+        for hook in self.hooks.on_sale:
             hook(buyer, price, items)
         self.seller.hear(buyer, price, True)
 
@@ -152,11 +151,11 @@ class Feature:
         self.shop = shop
         for name in HOOKS:
             if getattr(type(self), name) is not getattr(Feature, name):
-                shop.hooks[name].append(getattr(self, name))
+                getattr(shop.hooks, name).append(getattr(self, name))
 
-    def adjust_state(self, state: State) -> State:
-        """What the strategy is shown when it is asked for a price."""
-        return state
+    def adjust_stock(self, time: float, stock: int) -> int:
+        """The stock that the strategy is shown when it is asked for a price."""
+        return stock
 
     def adjust_price(self, time: float, price: float) -> float:
         """What is posted when the strategy wants `price`."""

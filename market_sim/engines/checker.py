@@ -16,7 +16,7 @@ from market_sim.demand.setting import Setting
 from market_sim.engines.fast import FastRun, compile_now
 from market_sim.engines.prepared import Prepared
 from market_sim.errors import InputError, StrategyError, under
-from market_sim.market import Market, State
+from market_sim.market import Market
 from market_sim.strategies.catalogue import STRATEGIES
 from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.protocol import Strategy
@@ -142,7 +142,7 @@ def _season(trial: _Trial, prepared: Prepared, seed: int) -> Iterator[float]:
         for buyer, time, value, left, *_ in itertools.islice(buyers, _MOST_BUYERS):
             if not stock:
                 return
-            price = pricer.price(State(time, stock, left))
+            price = pricer.price(time, stock, left)
             if value >= price:
                 stock -= 1
                 unheard.append((buyer + trial.delay, price))

@@ -2,13 +2,14 @@
 
 import functools
 import math
+import threading
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.jit import CannotCompile, Native, compiled
+from market_sim._support.jit import CannotCompile, Native, compiled, unsigned
 from market_sim.demand.setting import Block, Setting, checkpoint_cuts
 from market_sim.engines.loop import (
     NO_OFFER,
@@ -27,6 +28,7 @@ from market_sim.events.writer import EventLog
 from market_sim.market import MarketInfo
 
 _NOTHING = np.empty(0, dtype=np.int64)
+_THREAD = threading.local()
 
 
 class _Written(NamedTuple):
@@ -75,13 +77,14 @@ class FastRun:
         return self._log is None and not self.outcome.totals[:, -1, STOCK].any()
 
     def play(self, block: Block) -> Floats:
-        """Meet the next block of buyers. Returns the prices wanted in the first replication."""
+        """Meet the next block of buyers. Returns the prices wanted in the first replication, in an
+        array that the next call overwrites."""
         market, outcome = self._setting.info, self.outcome
         steps = self._reviews.with_reviews(block) if self._reviews else block
         stock, shape = int(outcome.totals[0, -1, STOCK]), steps.values.shape
-        wanted, met = np.empty(shape), np.zeros(shape[0], dtype=np.int64)
-        posted = np.empty(shape) if self._rules else wanted
-        written = _Written(wanted, posted, np.empty(shape, dtype=np.int16), met)
+        wanted, posted, sales = _scratch(shape)
+        posted, met = posted if self._rules else wanted, np.zeros(shape[0], dtype=np.int64)
+        written = _Written(wanted, posted, sales, met)
         if self._strategy.users:  # if it raises, what is left unwritten shows where
             wanted[:], posted[:], written.sales[:] = np.nan, np.nan, UNWRITTEN
         try:
@@ -91,8 +94,8 @@ class FastRun:
                 raise
             self._fail(steps, stock, written, int(written.sales[0].argmin()), error)
         ends, to_bin = steps.times.searchsorted(self._checkpoints), PRICE_BINS / market.max_price
-        compiled(_add_up)(*written[1:], ends, to_bin, outcome.totals, outcome.offers_by_price)
-        for row in np.flatnonzero((met < shape[1]) & (outcome.totals[:, -1, STOCK] > 0)):
+        row = compiled(_add_up)(*written[1:], ends, to_bin, outcome.totals, outcome.offers_by_price)
+        if row >= 0:
             refusal = not_allowed(market, float(wanted[row, met[row]]))
             posted[0, met[row]] = np.nan
             self._fail(steps, stock, written, int(met[row]), refusal)
@@ -173,6 +176,13 @@ class FastRun:
             buyer += 1
 
 
+def _scratch(shape: tuple[int, ...]) -> tuple[NDArray[Any], ...]:
+    """Each thread keeps its arrays, as getting fresh memory takes as long as the loop itself."""
+    if len(getattr(_THREAD, "arrays", [()])[0]) < (size := math.prod(shape)) + 1:
+        _THREAD.arrays = tuple(np.empty(2 * size + 1, kind) for kind in (float, float, np.int16))
+    return tuple(array[:size].reshape(shape) for array in _THREAD.arrays)
+
+
 @functools.lru_cache(maxsize=8)
 def _native_rules(market: MarketInfo) -> Native:
     return Native(Rules(market), self_contained=True)
@@ -205,22 +215,38 @@ def _add_up(
     to_bin: float,
     totals: Floats,
     offers_by_price: Ints,
-) -> None:
-    """Add a block to the totals. Checkpoint i counts the block's buyers before `ends[i]`."""
+) -> int:
+    """Add a block to the totals. Checkpoint i counts the block's steps before `ends[i]`.
+
+    Returns the first row that stopped early with stock left, as at a price not allowed, or -1.
+    """
     for row in range(len(posted)):
         prices, sold, last = posted[row], sales[row], totals[row, -1]
         revenue, stock, offers, asked = last[REVENUE], last[STOCK], last[OFFERS], last[ASKED]
-        start = 0
+        start, posted_last, run = 0, math.inf, 0
         for checkpoint in range(len(ends)):
-            end = min(ends[checkpoint], met[row])
-            for buyer in range(np.uint64(start), np.uint64(end)):
-                price = prices[buyer]
-                if price < math.inf and sold[buyer] != NO_OFFER:
-                    revenue += price * sold[buyer]
-                    stock -= sold[buyer]
-                    offers += 1
-                    asked += price
-                    offers_by_price[np.uint64(np.int64(price * to_bin + 0.5))] += 1
+            end, items = min(ends[checkpoint], met[row]), 0
+            for step in range(unsigned(start), unsigned(end)):
+                price, count = prices[step], sold[step]
+                if (count == NO_OFFER) | (price == math.inf):
+                    continue
+                if price != posted_last:  # offers are counted a run of equal prices at a time
+                    _count(offers_by_price, posted_last * to_bin, run)
+                    offers, posted_last, run = offers + run, price, 0
+                revenue += price * count
+                asked += price
+                items += count
+                run += 1
             if ends[checkpoint]:
-                now, start = totals[row, checkpoint], end
-                now[REVENUE], now[STOCK], now[OFFERS], now[ASKED] = revenue, stock, offers, asked
+                now, start, stock = totals[row, checkpoint], end, stock - items
+                now[REVENUE], now[STOCK], now[ASKED] = revenue, stock, asked
+                now[OFFERS] = offers + run
+        _count(offers_by_price, posted_last * to_bin, run)
+        if stock and met[row] < len(prices):
+            return row
+    return -1
+
+
+def _count(offers_by_price: Ints, place: float, offers: int) -> None:
+    if offers:
+        offers_by_price[int(place + 0.5)] += offers

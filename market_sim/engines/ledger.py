@@ -50,7 +50,7 @@ class Ledger:
         self.revenue += price * items
         self.sold += items
         if self.log:
-            self.log.sale(self.env.now, buyer, price, self.inventory.level, items)  # type: ignore[arg-type]
+            self.log.sale(self.env.now, buyer, price, self.inventory.level, items)
 
     def refund(self, amount: float, items: int) -> None:
         """A sale is undone."""
@@ -60,7 +60,7 @@ class Ledger:
     def review(self, buyers_left: float, wanted: float, price: float) -> None:
         """The seller sets a period's price."""
         if self.log:
-            self.log.review(self.env.now, int(self.inventory.level), buyers_left, wanted, price)
+            self.log.review(self.env.now, self.inventory.level, buyers_left, wanted, price)
 
     def sold_out(self) -> None:
         """Nothing is on sale any more."""

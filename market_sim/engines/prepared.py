@@ -3,7 +3,8 @@
 import copy
 import functools
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -22,6 +23,15 @@ from market_sim.strategies.protocol import Pricer, Strategy, opening_pricer
 ENGINES = ("auto", "simpy", "compiled")
 _ON_THE_FAST_LOOP = ("limits", "groups")
 """With the other features, things happen between one arrival and the next."""
+
+
+class Methods(NamedTuple):
+    """A pricer's methods, compiled or not, as the SimPy seller calls them."""
+
+    price: Callable[[float, int, float], float]
+    """(time, inventory, buyers_left)"""
+    observe: Callable[[float, bool], None]
+    reveal: Callable[[int], None] | None = None
 
 
 class Prepared:
@@ -45,14 +55,17 @@ class Prepared:
         """A built-in strategy's state before the first buyer. Seasons work on copies of it."""
         return Native(self._opening, self_contained=True)
 
-    def start(self, key: float) -> Pricer:
-        """A pricer for one season, to be called from Python. It draws from the stream `key`."""
+    def start(self, key: float) -> Methods:
+        """A new season's pricer, which draws from the stream `key`."""
         if self.users:
-            return _CheckedPricer(self.instance(key), self.market)
+            return _checked(self.instance(key), self.market)
         native = self.opening.copy()
         if (word := key_word(native)) >= 0:
             native.memory.view(np.float64)[word] = key
-        return _CompiledPricer(native, self.sees_regime)
+        reveal = native.bound(_reveal, "(i8,)") if self.sees_regime else None
+        return Methods(
+            native.bound(_price, "(f8, i8, f8)"), native.bound(_observe, "(f8, b1)"), reveal
+        )
 
     def instance(self, key: float) -> Any:
         """The user's class, made for one season."""
@@ -108,46 +121,18 @@ def failure(strategy: str, when: str, error: BaseException) -> StrategyError:
     return StrategyError(f"strategy {strategy!r} failed {when}: {cause}")
 
 
-class _CheckedPricer(Pricer):
+def _checked(instance: Any, market: MarketInfo) -> Methods:
     """A user's instance, with a check on every price that it returns."""
+    listed = frozenset(market.prices or ())
 
-    def __init__(self, instance: Any, market: MarketInfo) -> None:
-        self._instance, self._market = instance, market
-        self._listed = frozenset(market.prices or ())
-
-    def price(self, state: State) -> float:
-        if state.buyers_left % 1 == 0:
-            state.buyers_left = int(state.buyers_left)
-        price, listed = as_price(self._instance.price(state)), self._listed
-        if price in listed if listed else 0 <= price <= self._market.max_price:
+    def checked_price(time: float, inventory: int, buyers_left: float) -> float:
+        left = int(buyers_left) if buyers_left % 1 == 0 else buyers_left
+        price = as_price(instance.price(State(time, inventory, left)))
+        if (price in listed if listed else 0 <= price <= market.max_price) or price == math.inf:
             return price
-        if price == math.inf:
-            return price
-        raise not_allowed(self._market, price)
+        raise not_allowed(market, price)
 
-    def observe(self, price: float, sold: bool) -> None:
-        self._instance.observe(price, sold)
-
-
-class _CompiledPricer(Pricer):
-    """A built-in strategy's compiled methods."""
-
-    def __init__(self, native: Native, sees_regime: bool) -> None:
-        self.sees_regime = sees_regime
-        self._reveal = native.bound(_reveal, "(i8,)") if sees_regime else None
-        self._price = native.bound(_price, "(f8, i8, f8)")
-        self._observe = native.bound(_observe, "(f8, b1)")
-
-    def price(self, state: State) -> float:
-        price: float = self._price(state.time, state.inventory, state.buyers_left)
-        return price
-
-    def observe(self, price: float, sold: bool) -> None:
-        self._observe(price, sold)
-
-    def reveal(self, regime: int) -> None:
-        if self._reveal:
-            self._reveal(regime)
+    return Methods(checked_price, instance.observe)
 
 
 def _price(pricer: Pricer, time: float, inventory: int, buyers_left: float) -> float:

@@ -1,5 +1,6 @@
 """Three small extensions of SimPy. Only this module touches its private attributes."""
 
+import operator
 from heapq import heappush
 
 import simpy
@@ -31,6 +32,8 @@ class PriceRequest(simpy.Event):
 
 class Inventory(simpy.Container):
     """The items on sale."""
+
+    level = property(operator.attrgetter("_level"))  # as SimPy's, without a call in Python
 
     def take(self, items: int) -> float:
         """Remove items at once, and return how many are left.

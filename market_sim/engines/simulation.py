@@ -14,15 +14,14 @@ from market_sim.engines.features.limits import LimitsFeature
 from market_sim.engines.features.patience import PatienceFeature
 from market_sim.engines.features.restocks import RestocksFeature
 from market_sim.engines.ledger import Ledger
-from market_sim.engines.prepared import Prepared
+from market_sim.engines.prepared import Methods, Prepared
 from market_sim.engines.primitives import Inventory
 from market_sim.events.writer import EventLog
-from market_sim.strategies.protocol import Pricer
 
 
 def open_shop(
     setting: Setting,
-    strategy: Prepared | Pricer,
+    strategy: Prepared | Methods,
     seed: int,
     replication: int,
     blocks: Iterable[Block],

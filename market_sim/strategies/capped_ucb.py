@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.jit import unsigned
 from market_sim._support.params import number, one_of, param
 from market_sim.errors import InputError
 from market_sim.market import MAX_PRICES, MarketInfo, State, price_list
@@ -38,23 +39,24 @@ class CappedUCBPricer(Pricer):
         self.ranking = Tournament(self.shares * index(1.0, 1.0, 0.0, self.n, self.k, self.alpha))
 
     def price(self, state: State) -> float:
-        return float(self.prices[self.ranking.leader])
+        return float(self.prices[unsigned(self.ranking.leader)])
 
     def observe(self, price: float, sold: bool) -> None:
         arm = self.arm_of(price)
-        self.offers[arm] += 1
-        self.sales[arm] += sold
-        self.rank(arm, self.sales[arm] / self.offers[arm])
+        self.offers[arm] = offers = self.offers[arm] + 1
+        self.sales[arm] = sales = self.sales[arm] + sold
+        self.rank(arm, sales / offers, offers)
 
-    def rank(self, arm: int, rate: float) -> None:
-        """Give an arm the index that it has at this sales rate."""
-        score = index(self.shares[arm], rate, self.offers[arm], self.n, self.k, self.alpha)
-        self.ranking.rescore(arm, score)
+    def rank(self, arm: int, rate: float, offers: float) -> None:
+        """Give an arm the index that it has after so many offers, at this sales rate."""
+        self.ranking.rescore(arm, index(self.shares[arm], rate, offers, self.n, self.k, self.alpha))
 
     def arm_of(self, price: float) -> int:
         """The arm of a price that was offered. It is the leader, unless the answer comes late."""
-        leader = self.ranking.leader
-        return leader if price == self.prices[leader] else first_at_least(self.prices, price)
+        leader = unsigned(self.ranking.leader)
+        if price == self.prices[leader]:
+            return leader
+        return unsigned(first_at_least(self.prices, price))
 
 
 @attrs.frozen(slots=False, kw_only=True)

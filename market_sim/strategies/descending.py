@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.jit import unsigned
 from market_sim._support.params import number, param
 from market_sim.errors import InputError
 from market_sim.market import MAX_PRICES, MarketInfo, State, selling_cost
@@ -55,7 +56,7 @@ class DescendingPricer(Pricer):
         self.best_revenue = 0.0
 
     def price(self, state: State) -> float:
-        return float(self.prices[self.arm])
+        return float(self.prices[unsigned(self.arm)])
 
     def observe(self, price: float, sold: bool) -> None:
         if self.settled or price != self.prices[self.arm]:  # late answers are ignored

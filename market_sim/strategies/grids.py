@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.jit import unsigned
 from market_sim.errors import InputError
 from market_sim.market import MarketInfo, selling_cost
 
@@ -58,8 +59,8 @@ def first_at_least(rising: Floats, least: float) -> int:
     """The place of the first entry that is at least `least`, or else of the last."""
     low, high = 0, len(rising) - 1
     while low < high:
-        middle = (low + high) // 2
-        if rising[middle] < least:
+        middle = (low + high) >> 1
+        if rising[unsigned(middle)] < least:
             low = middle + 1
         else:
             high = middle

@@ -6,6 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
+from market_sim._support.jit import unsigned
 from market_sim._support.params import param, whole
 from market_sim.market import MarketInfo
 from market_sim.strategies.capped_ucb import CappedUCBPricer, Tuned
@@ -40,16 +41,16 @@ class SlidingPricer(CappedUCBPricer):
         self.oldest = 0
 
     def observe(self, price: float, sold: bool) -> None:
-        arm, place = self.arm_of(price), self.oldest
-        old_arm, old_sale = int(self.past_arms[place]), int(self.past_sales[place])
+        arm, place = self.arm_of(price), unsigned(self.oldest)
+        old_arm, old_sale = self.past_arms[place], self.past_sales[place]
         self.past_arms[place], self.past_sales[place] = arm, sold
-        self.oldest = place + 1 if place + 1 < len(self.past_arms) else 0
+        self.oldest = self.oldest + 1 if self.oldest + 1 < len(self.past_arms) else 0
         self.count(arm, 1.0, 1.0 * sold)
         if old_arm >= 0:
-            self.count(old_arm, -1.0, -1.0 * old_sale)
+            self.count(unsigned(old_arm), -1.0, -1.0 * old_sale)
 
-    def count(self, arm: int, offers: float, sales: float) -> None:
+    def count(self, arm: int, more_offers: float, more_sales: float) -> None:
         """Add to an arm's counts, or take from them. An arm without offers has sales rate 1."""
-        self.offers[arm] += offers
-        self.sales[arm] += sales
-        self.rank(arm, self.sales[arm] / self.offers[arm] if self.offers[arm] else 1.0)
+        self.offers[arm] = offers = self.offers[arm] + more_offers
+        self.sales[arm] = sales = self.sales[arm] + more_sales
+        self.rank(arm, sales / offers if offers else 1.0, offers)

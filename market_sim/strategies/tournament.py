@@ -3,15 +3,13 @@
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.jit import unsigned
 
 
 class Tournament:
     """A tournament tree: node 1 is the root, node i has the children 2i and 2i + 1, and the arms
     are the leaves. The runner-up's score is kept too, so the tree is not touched while the leader
-    stays ahead of it. Ties go to the highest arm.
-
-    Places are unsigned, which spares compiled code the test for a negative index.
-    """
+    stays ahead of it. Ties go to the highest arm."""
 
     def __init__(self, scores: Floats) -> None:
         self.leaves = leaves = 1 << (len(scores) - 1).bit_length()
@@ -25,29 +23,27 @@ class Tournament:
 
     def rescore(self, arm: int, score: float) -> None:
         """Change one arm's score."""
-        self.scores[np.uint64(self.leaves + arm)] = score
-        if arm == self.leader and score > self.runner_up:
+        arm, leader, runner_up = int(np.int64(arm)), self.leader, self.runner_up
+        self.scores[unsigned(self.leaves + arm)] = score
+        if arm == leader and score > runner_up:
             return
-        if arm != self.leader:
+        if arm != leader:
             self._replay(arm)
-        self.leader = self._replay(self.leader)
-        node, runner_up = np.uint64(self.leaves + self.leader), -np.inf
-        while node > _ONE:
-            runner_up = max(runner_up, self.scores[node ^ _ONE])
-            node >>= _ONE
+        self.leader = leader = self._replay(leader)
+        node, runner_up = self.leaves + leader, -np.inf
+        while node > 1:
+            runner_up = max(runner_up, self.scores[unsigned(node ^ 1)])
+            node >>= 1
         self.runner_up = runner_up
 
     def _replay(self, arm: int) -> int:
         """Play the matches from an arm's leaf up to the root again, and return the winner."""
-        node = np.uint64(self.leaves + arm)
-        best, winner = self.scores[node], arm
-        while node > _ONE:
-            score, rival = self.scores[node ^ _ONE], self.winners[node ^ _ONE]
+        scores, winners, node = self.scores, self.winners, self.leaves + arm
+        best, winner = scores[unsigned(node)], arm
+        while node > 1:
+            score, rival = scores[unsigned(node ^ 1)], winners[unsigned(node ^ 1)]
             beaten = (score > best) | ((score == best) & (rival > winner))
             best, winner = max(best, score), winner + beaten * (rival - winner)  # without a branch
-            node >>= _ONE
-            self.scores[node], self.winners[node] = best, winner
+            node >>= 1
+            scores[unsigned(node)], winners[unsigned(node)] = best, winner
         return winner
-
-
-_ONE = np.uint64(1)

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from support import ROOT
 
 PROBE = """
@@ -33,6 +34,6 @@ def test_cache_is_hit_follows_edits_survives_damage_and_is_optional(tmp_path):
     assert probe(cache) == (value, 0)
     assert probe(cache) == (value, 1)
     streams = package / "_support" / "streams.py"
-    streams.write_text(streams.read_text().replace("2.0**-52", "2.0**-53"))
-    assert probe(streams / "cannot be made") == (value / 2, 0)
+    streams.write_text(streams.read_text().replace("(1 - 2.0**-53)", "(0 - 2.0**-53)"))
+    assert probe(streams / "cannot be made") == pytest.approx((value + 1, 0))
     assert sorted(package.rglob("*")) == before  # so the package may be read-only

@@ -92,7 +92,7 @@ def pricer_of(strategy, **market):
     """A strategy to be fed answers by hand, as market features may feed it."""
     setting = ms.Scenario(market, "uniform")._cells[0].setting
     pricer = Prepared(strategy, setting).start(0.0)
-    return lambda: pricer.price(ms.State(0, 1, 1)), pricer.observe
+    return lambda: pricer.price(0, 1, 1), pricer.observe
 
 
 @pytest.mark.parametrize("engine", ["compiled", "simpy"])

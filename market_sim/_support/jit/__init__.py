@@ -7,6 +7,6 @@ it is given. numba is imported only when something is compiled or loaded.
 
 from market_sim._support.jit.entry import compiled
 from market_sim._support.jit.native import Native
-from market_sim._support.jit.source import CannotCompile, compile_as, subroutine
+from market_sim._support.jit.source import CannotCompile, compile_as, subroutine, unsigned
 
-__all__ = ["CannotCompile", "Native", "compile_as", "compiled", "subroutine"]
+__all__ = ["CannotCompile", "Native", "compile_as", "compiled", "subroutine", "unsigned"]

@@ -48,8 +48,9 @@ def compile_entry(
     dispatcher = _dispatcher(function, _Entry, _nrt=counted)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        if folder:
-            dispatcher._cache = _Cache(dispatcher.py_func, counted)  # noqa: SLF001
+        with contextlib.suppress(RuntimeError):  # numba refuses a function that has no file
+            if folder:
+                dispatcher._cache = _Cache(dispatcher.py_func, counted)  # noqa: SLF001
     finally:
         numba.config.CACHE_DIR = users_folder
     _link(function, dispatcher)

@@ -1,7 +1,6 @@
 """An ordinary object's state, in a form that compiled code works on."""
 
 import contextlib
-import copy
 import ctypes
 import functools
 import json
@@ -42,7 +41,7 @@ class Native:
         copied = arrays if self._self_contained else []
         starts = np.cumsum([laid_out.words, *(-(-value.nbytes // 8) for _, value in copied)])
         self.memory = np.zeros(starts[-1], dtype=np.int64)
-        self.address = self.memory.ctypes.data
+        self.address: int = self.memory.ctypes.data
         for field, value in self._values:
             words = _words(field, value)
             self.memory[field.word : field.word + len(words)] = words
@@ -53,7 +52,8 @@ class Native:
 
     def copy(self) -> "Native":
         """Of a self-contained one, another with the same state."""
-        twin = copy.copy(self)
+        twin = object.__new__(Native)
+        vars(twin).update(vars(self))
         twin.memory = self.memory.copy()
         twin.address = twin.memory.ctypes.data
         twin.memory[self._pointers] += twin.address - self.address
@@ -75,7 +75,12 @@ class Native:
 
     def bound(self, function: Callable[..., Any], signature: str) -> Callable[..., Any]:
         """`function` on this instance, for many calls with arguments of the given numba types."""
-        return functools.partial(entry_point(function, signature, self.layout), self)
+        call = functools.partial(entry_point(function, signature, self.layout), self.address)
+        vars(call)["native"] = self  # the address is good only while this lives
+        return call
+
+    def __index__(self) -> int:
+        return self.address
 
     @property
     def _numba_type_(self) -> object:

@@ -57,10 +57,8 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 @unbox(ObjectType)  # type: ignore[untyped-decorator]
 def _unbox(kind: ObjectType, native: Any, call: Any) -> Any:
-    address = call.pyapi.object_getattr_string(native, "address")
-    pointer = call.builder.inttoptr(call.pyapi.long_as_longlong(address), _WORD.as_pointer())
-    call.pyapi.decref(address)
-    return NativeValue(pointer)
+    address = call.pyapi.long_as_longlong(native)
+    return NativeValue(call.builder.inttoptr(address, _WORD.as_pointer()))
 
 
 def _pointer(context: Any, builder: Any, block: Any, field: Field) -> Any:

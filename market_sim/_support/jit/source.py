@@ -32,6 +32,14 @@ def compile_as(thing: object, replacement: object) -> None:
     _REPLACEMENTS[id(thing)] = replacement
 
 
+def unsigned(place: int) -> int:
+    """Mark an index as not negative. Compiled code then need not test for that."""
+    return place
+
+
+compile_as(unsigned, np.uint64)
+
+
 def is_ours(thing: Any) -> bool:
     """Whether a function or class belongs to this package."""
     return str(thing.__module__).startswith("market_sim.")

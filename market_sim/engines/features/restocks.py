@@ -7,7 +7,7 @@ import numpy as np
 import simpy
 
 from market_sim.engines.agents import Feature, Process, Shop
-from market_sim.market import Restock, State
+from market_sim.market import Restock
 
 
 class RestocksFeature(Feature):
@@ -34,11 +34,8 @@ class RestocksFeature(Feature):
         self.shop.inventory.put(items)
         self.shop.ledger.note("restock", items=items, inventory=self.shop.inventory.level)
 
-    def adjust_state(self, state: State) -> State:
-        due = bisect.bisect_right(self.times, state.time)
-        if due == len(self.times):
-            return state
-        available = state.inventory + self.delivered[due:] - self.delivered[due]
-        pace = (available / (self.ends[due:] - state.time)).min()
-        stock = max(state.inventory, round(pace * (self.ends[-1] - state.time)))
-        return State(state.time, stock, state.buyers_left)
+    def adjust_stock(self, time: float, stock: int) -> int:
+        if (due := bisect.bisect_right(self.times, time)) == len(self.times):
+            return stock
+        paces = (stock + self.delivered[due:] - self.delivered[due]) / (self.ends[due:] - time)
+        return max(stock, int(round(paces.min() * (self.ends[-1] - time))))

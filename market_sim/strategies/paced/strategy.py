@@ -18,7 +18,7 @@ from typing import ClassVar
 
 import attrs
 
-from market_sim._support.jit import subroutine
+from market_sim._support.jit import subroutine, unsigned
 from market_sim.market import MarketInfo, State, review_times
 from market_sim.strategies.fixed import FixedPricer
 from market_sim.strategies.grids import first_at_least
@@ -84,7 +84,7 @@ class PacedPricer(Pricer):
 
     def observe(self, price: float, sold: bool) -> None:
         ladder = self.ladder
-        rung = self.rung if price == self.posted else first_at_least(ladder.prices, price)
+        rung = unsigned(self.rung if price == self.posted else first_at_least(ladder.prices, price))
         ladder.offers[rung] += 1
         ladder.sales[rung] += sold
         ladder.unanswered[rung] -= 1
