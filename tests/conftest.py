@@ -1,4 +1,5 @@
 import os
+import re
 import sys
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ def cli(capsys, monkeypatch, tmp_path):
         monkeypatch.setattr(sys, "argv", ["market-sim", *map(str, arguments)])
         with pytest.raises(SystemExit) as stop:
             main()
-        return Finished(stop.value.code or 0, *capsys.readouterr())
+        out, err = capsys.readouterr()
+        return Finished(stop.value.code or 0, out, re.sub("compiling for first use.*\n", "", err))
 
     return call

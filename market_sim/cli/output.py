@@ -107,6 +107,24 @@ def show_json(data: Any) -> None:
 
 
 @contextlib.contextmanager
+def _saying_once_that_it_compiles() -> Iterator[None]:
+    import logging
+
+    class Once(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            say(record.getMessage())
+            self.setLevel(logging.ERROR)
+
+    logger, handler = logging.getLogger("market_sim"), Once()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextlib.contextmanager
 def working(task: str) -> Iterator[Callable[[float], None]]:
     """Around a library call: what users' code prints goes to stderr, and the function yielded takes
     the share of the work that is done. On a terminal that is shown as a bar after a second, and
@@ -114,6 +132,7 @@ def working(task: str) -> Iterator[Callable[[float], None]]:
     due, bar = time.monotonic() + (1 if sys.stderr.isatty() else 5), None
     with contextlib.ExitStack() as stack:
         stack.enter_context(contextlib.redirect_stdout(sys.stderr))
+        stack.enter_context(_saying_once_that_it_compiles())
 
         def advance(share: float) -> None:
             nonlocal due, bar

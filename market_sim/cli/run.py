@@ -34,7 +34,10 @@ def run(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run folder. Default: a new one under logs/.")
     ] = None,
-    engine: Annotated[str, Option(metavar="NAME", help="auto, simpy or compiled.")] = "auto",
+    engine: Annotated[
+        str,
+        Option(metavar="NAME", help="auto, simpy, or compiled, which compiles your own class too."),
+    ] = "auto",
     logs: Annotated[
         str | None,
         Option(metavar="N|all", help="Replications that get event logs. Default: 1; 0 in a sweep."),

@@ -12,7 +12,8 @@ LISTED = ms.Market(buyers=150, inventory=30, max_price=50, prices=[0, 9.9, 19.9,
 
 @pytest.mark.parametrize("kind", STRATEGIES.classes)
 def test_every_built_in_passes(kind):
-    strategy = {"kind": kind, "price": 19.9} if kind == "fixed" else kind
+    keys = {"fixed": {"price": 19.9}, "schedule": {"times": [0, 9], "prices": [19.9, 9.9]}}
+    strategy = {"kind": kind, **keys.get(kind, {})}
     assert ms.check_strategy(strategy) is None
     assert ms.check_strategy(strategy, LISTED) is None
 

@@ -127,7 +127,7 @@ class _Callee(compiler.CompilerBase):  # type: ignore[misc]
 
 class _Entry(_Callee):
     def compile_extra(self, function: FunctionType) -> Any:
-        logging.getLogger("market_sim").info("compiling; later runs will start faster")
+        logging.getLogger("market_sim").info("compiling for first use; later runs start faster")
         try:
             return super().compile_extra(function)
         except numba.core.errors.NumbaError as error:

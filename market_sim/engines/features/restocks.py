@@ -38,4 +38,4 @@ class RestocksFeature(Feature):
         if (due := bisect.bisect_right(self.times, time)) == len(self.times):
             return stock
         paces = (stock + self.delivered[due:] - self.delivered[due]) / (self.ends[due:] - time)
-        return max(stock, int(round(paces.min() * (self.ends[-1] - time))))
+        return max(stock, round(paces.min() * (self.ends[-1] - time)))
