@@ -1,5 +1,6 @@
 """The built-in pricing strategies."""
 
+from market_sim.strategies.auto import Auto
 from market_sim.strategies.capped_ucb import CappedUCB
 from market_sim.strategies.descending import Descending
 from market_sim.strategies.explore_then_commit import ExploreThenCommit
@@ -7,7 +8,7 @@ from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.knapsack_ucb import UCBBwK
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
 from market_sim.strategies.paced.changes import ChangeAwareUCB
-from market_sim.strategies.paced.strategy import Auto, PacedUCB
+from market_sim.strategies.paced.strategy import PacedUCB
 from market_sim.strategies.schedule import Schedule
 from market_sim.strategies.sliding_ucb import SlidingCappedUCB
 from market_sim.strategies.thompson import Thompson, TSFixed, TSUpdate

@@ -1,6 +1,7 @@
 """Every kind of strategy."""
 
 from market_sim._support.kinds import Catalogue
+from market_sim.strategies.auto import Auto
 from market_sim.strategies.capped_ucb import CappedUCB
 from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.descending import Descending
@@ -9,7 +10,7 @@ from market_sim.strategies.fixed import Fixed
 from market_sim.strategies.knapsack_ucb import UCBBwK
 from market_sim.strategies.oracles import FixedOracle, OnlineOracle, PacingOracle
 from market_sim.strategies.paced.changes import ChangeAwareUCB
-from market_sim.strategies.paced.strategy import Auto, PacedUCB
+from market_sim.strategies.paced.strategy import PacedUCB
 from market_sim.strategies.protocol import Strategy
 from market_sim.strategies.schedule import Schedule
 from market_sim.strategies.sliding_ucb import SlidingCappedUCB

@@ -6,14 +6,19 @@ are compiled. So they allocate their arrays in `__init__`, and each attribute ke
 """
 
 import abc
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import attrs
 
+from market_sim._support.arrays import Floats
 from market_sim._support.kinds import Kind
+from market_sim.demand.arrivals.clocks import Clock, IndependentClock, Listed
 from market_sim.demand.setting import Setting
 from market_sim.market import MarketInfo, State
+
+Forecaster = Callable[[Floats], Floats]
+"""The number of buyers that the seller expects before each time."""
 
 
 class Pricer(abc.ABC):
@@ -48,8 +53,20 @@ class Strategy(Kind, abc.ABC):
     def _pricer(self, market: Any) -> Pricer:
         """The opening state in a `MarketInfo`, or for an oracle in a `Setting`; or InputError."""
 
+    def _pricer_with_forecast(self, market: MarketInfo, buyers_before: Forecaster) -> Pricer:
+        """The same, for a strategy that also uses the forecast of when buyers come."""
+        return self._pricer(market)
+
 
 def opening_pricer(strategy: Strategy, setting: Setting) -> Pricer:
     """Only an oracle is shown the demand."""
-    known: Setting | MarketInfo = setting if strategy.oracle else setting.info
-    return strategy._pricer(known)  # noqa: SLF001
+    if strategy.oracle:
+        return strategy._pricer(setting)  # noqa: SLF001
+    return strategy._pricer_with_forecast(setting.info, forecast_of(setting.clock))  # noqa: SLF001
+
+
+def forecast_of(clock: Clock) -> Forecaster:
+    """The seller knows the rate of Poisson arrivals, and expects any others at an even pace."""
+    if isinstance(clock, IndependentClock) and not isinstance(clock, Listed):
+        return clock.buyers_before
+    return lambda times: clock.expected * times / clock.horizon

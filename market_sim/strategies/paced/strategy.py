@@ -46,13 +46,6 @@ class PacedUCB(Strategy):
         return FixedPricer(0) if market.prices == (0,) else PacedPricer(market)
 
 
-@attrs.frozen(slots=False)
-class Auto(PacedUCB):
-    """Stands for the recommended strategy, which is paced-ucb."""
-
-    kind: ClassVar[str] = "auto"
-
-
 class PacedPricer(Pricer):
     def __init__(self, market: MarketInfo) -> None:
         self.buyers, self.supply = float(market.buyers), float(market.inventory)
