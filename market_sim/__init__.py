@@ -23,7 +23,9 @@ if TYPE_CHECKING:
     )
     from market_sim.experiments.folder.stored import load_results
     from market_sim.experiments.runner import run
-    from market_sim.fitting.offers import Fit, fit
+    from market_sim.fitting.fit import fit
+    from market_sim.fitting.history.result import HistoryFit
+    from market_sim.fitting.offers import Fit
     from market_sim.market import (
         Cancellations,
         Groups,
@@ -54,6 +56,7 @@ __all__ = [
     "Estimate",
     "Fit",
     "Groups",
+    "HistoryFit",
     "Holds",
     "InputError",
     "Limits",
@@ -93,7 +96,9 @@ _EXPORTS = {
     **{module: module for module in ("demand", "gym", "report", "strategies")},
     "scenario.benchmarking": "compute_benchmarks demand_facts",
     "results.exponent": "RegretExponent regret_exponents",
-    "fitting.offers": "Fit fit",
+    "fitting.fit": "fit",
+    "fitting.history.result": "HistoryFit",
+    "fitting.offers": "Fit",
     "replaying.result": "Replay",
     "replaying.replay": "replay replay_folder",
     "results.rows": "Result Results",

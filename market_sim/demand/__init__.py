@@ -4,14 +4,23 @@ from market_sim.demand import catalogue
 from market_sim.demand.arrivals.processes import Hawkes, Poisson, VaryingPoisson
 from market_sim.demand.composite import Mixture, Phases
 from market_sim.demand.dependent import Autocorrelated, Markov
-from market_sim.demand.distributions import Beta, Discrete, Exponential, Lognormal, Normal, Uniform
+from market_sim.demand.distributions import (
+    Beta,
+    Discrete,
+    Exponential,
+    Lognormal,
+    Normal,
+    Pareto,
+    Uniform,
+)
 from market_sim.demand.hard import Hard
 from market_sim.demand.offers import Offers
 from market_sim.demand.recorded import Empirical, Timestamps, Trace
 from market_sim.demand.trends import Drift, Seasonal
 
-catalogue.DEMANDS.add(Uniform, Beta, Normal, Exponential, Lognormal, Discrete, Mixture, Hard)
-catalogue.DEMANDS.add(Empirical, Trace, Offers, Phases, Drift, Seasonal, Markov, Autocorrelated)
+catalogue.DEMANDS.add(Uniform, Beta, Normal, Exponential, Lognormal, Pareto, Discrete, Mixture)
+catalogue.DEMANDS.add(Hard, Empirical, Trace, Offers)
+catalogue.DEMANDS.add(Phases, Drift, Seasonal, Markov, Autocorrelated)
 catalogue.ARRIVALS.add(Poisson, VaryingPoisson, Hawkes, Timestamps)
 
 __all__ = [
@@ -28,6 +37,7 @@ __all__ = [
     "Mixture",
     "Normal",
     "Offers",
+    "Pareto",
     "Phases",
     "Poisson",
     "Seasonal",

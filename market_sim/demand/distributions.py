@@ -122,10 +122,35 @@ class Exponential(_Unbounded):
 
     kind: ClassVar[str] = "exponential"
     mean: float = param(number(above=0), "the mean, before any part is left out")
+    shift: float = param(
+        number(least=0), "added to every value", 0.0, omit_default=True, kw_only=True
+    )
 
     def _law(self, market: MarketInfo) -> Law:
-        mean = self.mean
-        return self._law_from(lambda p: np.exp(-p / mean), lambda s: -mean * np.log(s), market)
+        mean, shift = self.mean, self.shift
+        return self._law_from(
+            lambda p: np.exp(np.minimum(shift - p, 0) / mean),
+            lambda s: shift - mean * np.log(s),
+            market,
+        )
+
+
+@attrs.frozen(slots=False)
+class Pareto(Distribution):
+    """Constant elasticity: each 1% on the price loses the same share of the buyers."""
+
+    kind: ClassVar[str] = "pareto"
+    low: float = param(number(above=0), "the lowest value")
+    shape: float = param(number(least=0.001, most=1000), "the elasticity, without its minus sign")
+
+    def _law(self, market: MarketInfo) -> Law:
+        low, shape = self.low, self.shape
+        warn_if_capped(min(1, low / market.max_price) ** shape, market)
+        return UnboundedLaw(
+            lambda p: (low / np.maximum(p, low)) ** shape,
+            lambda u: low * np.exp(np.minimum(-np.log(np.maximum(1 - u, 1e-300)) / shape, 200)),
+            market.max_price,
+        )
 
 
 @attrs.frozen(slots=False)

@@ -11,19 +11,18 @@ from market_sim._support.arrays import Floats
 from market_sim._support.params import number, one_of, param
 from market_sim.demand.answers.evidence import Evidence, from_offers
 from market_sim.demand.answers.layouts.counts import too_many
-from market_sim.demand.answers.layouts.layout import Wanted
+from market_sim.demand.answers.layouts.layout import PRICE_NAMES, Wanted
 from market_sim.demand.answers.layouts.recognise import read_answers
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.laws import Law
 from market_sim.demand.recorded import amounts, array_param, as_array
 from market_sim.demand.values import Distribution
-from market_sim.errors import InputError, under, warn
+from market_sim.errors import InputError, printable, under, warn
 from market_sim.market import MarketInfo
 from market_sim.tables.frames import Source, table_source
 from market_sim.tables.grid import Column
 from market_sim.tables.options import TableOptions, column_name, labels, option_name
 
-_PRICE_NAMES = ("price", "prices", "offered price", "offer price")
 _ACCEPTED_NAMES = ("accepted", "accept", "sold", "bought", "purchased", "sales", "purchases")
 _OFFERS_NAMES = ("offers", "trials", "impressions", "visitors")
 
@@ -102,7 +101,7 @@ class Offers(Distribution, TableOptions):
             raise InputError(f"cannot go with {option_name(given[0])}; leave one out", given[1])
         accepted = Column(self.accepted_column, "answer", "accepted_column", _ACCEPTED_NAMES)
         wanted = Wanted(
-            price=Column(self.price_column, "amount", "price_column", _PRICE_NAMES),
+            price=Column(self.price_column, "amount", "price_column", PRICE_NAMES),
             accepted=accepted._replace(yes=self.yes or ()),
             offers=Column(self.offers_column, "size", "offers_column", _OFFERS_NAMES),
             refused=Column(self.refused_column, "count", "refused_column"),
@@ -137,6 +136,8 @@ class Offers(Distribution, TableOptions):
             warn(f"no price above {highest:.12g} was offered, so here nobody pays more than that")
         if self._evidence.tally.sold == self._evidence.tally.offers.sum():
             warn("nobody refused an offer; if the data has only the sales, add the refusals")
+        for warning in self._evidence.rows.warnings if self._evidence.rows else ():
+            warn(f"{printable(self.file)}: {warning}")
         return discrete_law(*self._steps, market)
 
 

@@ -1,21 +1,23 @@
 """What a seller's own offers say about demand, and what they cannot say."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.params import table_of
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.demand.answers.evidence import Evidence
 from market_sim.demand.offers import Offers, evidence_of
-from market_sim.errors import InputError
+from market_sim.errors import InputError, warn
 from market_sim.fitting.gap import Gap, gap_of
+from market_sim.fitting.history.doubts import moves_with_time
+from market_sim.fitting.history.patterns import with_patterns
+from market_sim.fitting.history.periods import History
 from market_sim.fitting.recommendation import Recommendation
-from market_sim.market import MAX_BUYERS, Market
+from market_sim.market import MAX_BUYERS
+from market_sim.tables.options import option_name
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -64,37 +66,9 @@ class Fit:
         }
 
 
-def fit(
-    file: Any = None,
-    *,
-    prices: ArrayLike | None = None,
-    accepted: ArrayLike | None = None,
-    offers: ArrayLike | None = None,
-    buyers: int | None = None,
-    inventory: int | None = None,
-    confidence: float = 0.95,
-    **file_options: Any,
-) -> Fit:
-    """Estimate the sales rate from the offers in `file`, or in `prices` and `accepted`.
-
-    `file` is a path, or a pandas or polars frame. Each row is one offer with a yes or a no, or a
-    number of `offers` and the number accepted, or one person's answers to several prices.
-    With `inventory`, the result recommends a price, and compares it with what the offers earned.
-    `buyers` defaults to the number of offers. `file_options` are `price_column`, `accepted_column`,
-    `offers_column`, `refused_column`, `person_column`, `yes`, `where`, `decimal`, `delimiter`,
-    `encoding`, `sheet` and `header_row`.
-    """
-    if isinstance(file, Mapping | list | np.ndarray):
-        advice = 'give its columns, as in fit(prices=data["price"], accepted=data["accepted"])'
-        problem = f"must be a path or a data frame; for a {type(file).__name__}, {advice}"
-        raise InputError(problem, "file")
-    if buyers is not None and inventory is None:
-        raise InputError("is missing; a recommendation needs the stock too", "inventory")
-    if "curve" in file_options:
-        raise InputError("is a key of the offers demand; a fit has all three curves", "curve")
-    market = None if inventory is None else Market(buyers=buyers, inventory=inventory)
-    data = {"file": file, "prices": prices, "accepted": accepted, "offers": offers}
-    demand = table_of(Offers)({**data, "confidence": confidence, **file_options})
+def fit_offers(demand: Offers, buyers: int | None, inventory: int | None) -> Fit:
+    """The sales rates of `demand`, and with `inventory` a price to recommend."""
+    demand, notes = _as_a_season(demand, inventory)
     evidence = evidence_of(demand)
     tally = evidence.tally
     low, rates, high = evidence.band(demand.confidence)
@@ -111,14 +85,43 @@ def fit(
         earned=tally.earned,
         sold=tally.sold,
         gap=None,
-        notes=(*_notes_on_data(evidence, demand.confidence), *_notes_on_assumptions(evidence)),
+        notes=(
+            *notes,
+            *_notes_on_data(evidence, demand.confidence),
+            *_notes_on_assumptions(evidence),
+        ),
         demand=demand,
     )
-    if market is None:
+    if inventory is None:
         return result
-    if market.buyers is None:
-        return _with_a_buyer_per_offer(result, market.inventory)
-    return _with_recommendation(result, market.buyers, market.inventory)
+    if buyers is None:
+        return _with_a_buyer_per_offer(result, inventory)
+    return _with_recommendation(result, buyers, inventory)
+
+
+def _as_a_season(demand: Offers, inventory: int | None) -> tuple[Offers, list[str]]:
+    """Drop the rows after a sell-out, and warn of prices that moved together with time."""
+    if (rows := evidence_of(demand).rows) is None or rows.offers.max() <= 1:
+        return demand, []
+    notes, kept = list(rows.warnings), len(rows.prices)
+    history = History.of(rows.prices, rows.accepted, length=kept, is_timed=True)
+    selling = np.flatnonzero(rows.accepted)
+    looks_sold_out = rows.warnings or rows.are_periods
+    if looks_sold_out and len(selling) and rows.accepted.sum() == inventory:
+        kept = int(selling[-1]) + 1
+    if after := len(rows.prices) - kept:
+        prices, accepted, offers = (column[:kept] for column in rows[:3])
+        demand = Offers(
+            prices=prices, accepted=accepted, offers=offers, confidence=demand.confidence
+        )
+        notes = [f"The stock of {inventory:,} sold out, so the {after:,} later rows are left out."]
+    if rows.are_periods and (history := history.take(slice(kept)).priced()).is_informative():
+        moved = list(moves_with_time(with_patterns(history)))
+        advice = f"To fit these rows as a sales history, set {option_name('sold_column')}."
+        notes += [" ".join([*moved, advice])] if moved else []
+    for note in notes:
+        warn(note)
+    return demand, notes
 
 
 def revenue_band(result: Fit, buyers: int, inventory: int) -> tuple[Floats, ...]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 
-from market_sim.tables.dates import days_of, is_clock, is_whole_day, moment
+from market_sim.tables.dates import calendar_days, days_of, is_clock, is_whole_day, moment
 from market_sim.tables.grid import BadCell, Cell, Column, Grid, folded, tidy
 from market_sim.tables.numerals import (
     check_units,
@@ -25,10 +25,6 @@ _NO = "no n false f rejected reject refused declined unsold"
 _NO += " nein nej nee nei non não falsch faux falso"
 NEEDS_COUNTS = (
     "a fit needs counts, not rates: give the number of offers and the number accepted at each price"
-)
-NEEDS_REFUSALS = (
-    "sales alone are not enough: a fit needs the refusals too, or the number of visitors at each "
-    "price"
 )
 ANY_QUANTITY = ">0"
 """As a label, this matches every number above 0."""
@@ -83,7 +79,7 @@ def holds(kind: str, cell: Cell) -> bool:
         return answer(cell) is not None
     if kind == "answers":
         return two_answers(cell) is not None
-    if kind in ("time", "day", "clock", "duration"):
+    if kind in ("time", "day", "date", "clock", "duration"):
         return is_data(cell)
     return kind == "text" or numeral(cell) is not None
 
@@ -93,7 +89,8 @@ def convert(
 ) -> dict[Cell, float]:
     """The value of each of a column's distinct cells, none of them blank.
 
-    An answer becomes 0 or 1, a text the same number wherever it stands, and a time days.
+    An answer becomes 0 or 1, a text the same number wherever it stands, and a time days. A date
+    keeps its place in the calendar, as in `date.toordinal`. A number may be negative or have a `%`.
     """
     kind = column.cells
     if kind in ("answer", "count", "size") and (rate := next(filter(is_percentage, cells), None)):
@@ -111,6 +108,12 @@ def convert(
     if kind == "answer":
         is_yes = matcher(column.yes)
         return {cell: float(is_yes(cell)) for cell in cells}
+    if kind == "number":
+        bare = {cell: cell.replace("%", "") if isinstance(cell, str) else cell for cell in cells}
+        values = _numbers(kind, dict.fromkeys(bare.values()), grid, options, notes)
+        return {cell: values[bare[cell]] for cell in cells}
+    if kind == "date":
+        return calendar_days(cells, options.date_order)
     if kind in ("amount", "count", "size") or numeral(next(iter(cells))):
         values = _numbers(kind, cells, grid, options, notes)
         return _hours_as_days(values) if kind == "clock" else values
@@ -158,7 +161,7 @@ def _numbers(
     for cell, value in values.items():
         if not abs(value) < 1e300:
             raise BadCell(cell, "is too large")
-        if value < 0 and kind not in ("time", "day"):
+        if value < 0 and kind not in ("time", "day", "number"):
             raise BadCell(cell, "is negative; correct it, or empty the cell to skip the row")
         if kind == "count" and not value.is_integer():
             advice = f"; {NEEDS_COUNTS}" if value < 1 else ""
@@ -178,6 +181,6 @@ def _yes_or_no(cell: Cell) -> float:
         advice = (
             f"if it is a code for yes or no, set {option_name('yes')}. If it is what one person "
             f"bought, set {option_name('yes', ANY_QUANTITY)}. If it counts sales, set "
-            f"{option_name('offers_column')}; {NEEDS_REFUSALS}"
+            f"{option_name('offers_column')}, or for a sales history {option_name('sold_column')}"
         )
     raise BadCell(cell, f"is not a yes or a no; {advice}")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from market_sim.errors import InputError, quoted
-from market_sim.tables.cells import NEEDS_COUNTS, NEEDS_REFUSALS, holds, is_percentage
+from market_sim.tables.cells import NEEDS_COUNTS, holds, is_percentage
 from market_sim.tables.dates import is_clock
 from market_sim.tables.grid import Cell, Column, folded, written
 from market_sim.tables.header import Head
@@ -133,9 +133,10 @@ def _not_found(
     if column.cells != "answer":
         return InputError(advice)
     return InputError(
-        f"has no column of yes or no, and {NEEDS_REFUSALS}. If the file has them, set "
+        "has no column of yes or no. If the file has them, set "
         f"{option_name(column.option)} and, for visitors, {option_name('offers_column')}; "
-        f"if a label means yes, set {option_name('yes')}; "
+        f"if a label means yes, set {option_name('yes')}; for a history of sales, set "
+        f"{option_name('sold_column')}, or {option_name('time_column')} if each row is one sale; "
         f"{listing(head)}"
     )
 

@@ -119,6 +119,12 @@ def _day(year: str, month: int, day: str) -> int | None:
         return None
 
 
+def calendar_days(cells: Collection[Cell], order: str | None) -> dict[Cell, float]:
+    """The number of each cell's day, as in `date.toordinal`. Any clock time is dropped."""
+    days = (_all_iso(cells) or _one_by_one(cells, order))[0]
+    return dict(zip(cells, days.astype(float).tolist(), strict=True))
+
+
 def days_of(cells: Collection[Cell], order: str | None, notes: list[str]) -> dict[Cell, float]:
     """Each cell as days since the midnight before the earliest."""
     days, seconds, form = _all_iso(cells) or _one_by_one(cells, order)

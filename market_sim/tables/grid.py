@@ -22,15 +22,16 @@ Cell = str | float
 Row = tuple[int, list[Cell]]
 """The line on which a row starts, from 1, and its cells."""
 
+Quantity = Literal["amount", "count", "size", "number"]
+Time = Literal["time", "day", "date", "clock", "duration"]
+
 
 class Column(NamedTuple):
     """One column to read."""
 
     choice: str | int | None
     """Its name, its number from 1, or None to find it."""
-    cells: Literal[
-        "amount", "count", "size", "answer", "answers", "text", "time", "day", "clock", "duration"
-    ]
+    cells: Quantity | Time | Literal["answer", "answers", "text"]
     """A size is a count that may have a fraction. `convert` says what each kind becomes."""
     option: str
     """The key that chooses it, for messages."""

@@ -10,7 +10,7 @@ import attrs
 from market_sim._support.params import list_of, one_of, param, text, whole
 from market_sim.errors import InputError, quoted
 
-_KEYS_ONLY = ("date_order", "time_column", "countdown")
+_KEYS_ONLY = ("countdown",)
 _DELIMITER_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 

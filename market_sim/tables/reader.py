@@ -23,7 +23,7 @@ from market_sim.tables.options import TableOptions, option_name, split_condition
 from market_sim.tables.values import values_in
 from market_sim.tables.workbook import is_workbook, sheet_grids
 
-__all__ = ["Column", "Table", "read_layout", "read_table"]
+__all__ = ["Column", "OtherLayout", "Table", "read_layout", "read_table"]
 
 MAX_BYTES = 100_000_000
 
@@ -43,6 +43,12 @@ class Table:
     """Where in the file each row is, from 1."""
     sha256: str
     """Of the file's bytes."""
+    texts: Sequence[Sequence[str]] = ()
+    """For each column of text, the text that each number stands for."""
+
+
+class OtherLayout(InputError):
+    """The table is of a kind that another reader takes."""
 
 
 class HasColumns(Protocol):
@@ -107,7 +113,7 @@ def read_layout(
                 check_for_late_header(grids[0], likely)
             raise
     except InputError as error:
-        raise InputError(f"{printable(source)}: {error}") from None
+        raise type(error)(f"{printable(source)}: {error}") from None
     for note in dict.fromkeys(found.notes):
         warn(f"{printable(source)}: {note}")
     return table, found.layout
@@ -142,11 +148,12 @@ def _bytes_of(file: Path) -> bytes:
 
 def _only_sheet(grids: Sequence[Grid], find: Callable[[Grid], _Found[L]]) -> _Found[L]:
     """Of several sheets, only one may have the columns."""
-    fitting, faults = [], []
+    fitting, faults, failure = [], [], InputError
     for grid in grids:
         try:
             found = find(grid)
         except InputError as error:
+            failure = OtherLayout if isinstance(error, OtherLayout) else failure
             if error.problem != "is empty":
                 faults.append(f"sheet {quoted(grid.sheet)}: {error}")
         else:
@@ -157,7 +164,7 @@ def _only_sheet(grids: Sequence[Grid], find: Callable[[Grid], _Found[L]]) -> _Fo
         fitting[0].notes.insert(0, f"read the sheet {quoted(fitting[0].grid.sheet)}")
         return fitting[0]
     if not fitting:
-        raise InputError("; ".join(faults[:3]) or "has no sheet with numbers in it")
+        raise failure("; ".join(faults[:3]) or "has no sheet with numbers in it")
     sheets = ", ".join(quoted(found.grid.sheet) for found in fitting[:12])
     raise InputError(
         f"has several sheets that would do; set {option_name('sheet')} to one of {sheets}"
@@ -176,11 +183,11 @@ def _read(found: _Found[L], options: TableOptions, digest: str) -> Table:
                 places.append(clock)
                 clocks.append(n)
     body = data_rows(grid, head, columns, places, bool(options.header_row), notes)
-    lines, values = values_in(body, grid, head, columns, places, options, notes)
+    lines, values, texts = values_in(body, grid, head, columns, places, options, notes)
     for n in reversed(clocks):
         clock_times = values.pop()
         values[n] = values[n] + clock_times
     names = [name_of(head, place) for place in places]
     others = tuple(name for name in head.names or () if name not in names)
     read = tuple(names[: len(values)])
-    return Table(tuple(values), read, others, numeric_names(head), np.array(lines), digest)
+    return Table(tuple(values), read, others, numeric_names(head), np.array(lines), digest, texts)

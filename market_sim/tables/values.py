@@ -19,6 +19,7 @@ from market_sim.tables.grid import (
     folded,
     some_cells,
     some_lines,
+    tidy,
     written,
 )
 from market_sim.tables.header import Head
@@ -38,8 +39,8 @@ def values_in(
     places: Sequence[int],
     options: TableOptions,
     notes: list[str],
-) -> tuple[list[int], list[Floats]]:
-    """The lines that have all the required cells, and each column's values on them."""
+) -> tuple[list[int], list[Floats], list[list[str]]]:
+    """The lines that have all the required cells, each column's values, and any texts by code."""
     labels = [label(head, place) for place in places]
     _check_labels(columns, labels, body.columns, notes)
     blanks = [
@@ -47,7 +48,7 @@ def values_in(
         for column, name, own in zip(columns, labels, body.columns, strict=True)
     ]
     lines, cells = _complete_rows(body, columns, labels, blanks, notes)
-    values = []
+    values, texts = [], []
     for column, name, own, blank, total in zip(
         columns, labels, cells, blanks, body.totals, strict=True
     ):
@@ -55,13 +56,16 @@ def values_in(
         try:
             value_of = convert(column, distinct, grid, options, notes) if distinct else {}
         except BadCell as bad:
-            at = f"line {lines[own.index(bad.cell)]}, column {name}"
+            row = next(n for n, c in enumerate(own) if bad.cell in (c, str(c).replace("%", "")))
+            at = f"line {lines[row]}, column {name}"
             raise InputError(f"{at}: {quoted(written(bad.cell))} {bad.problem}") from None
+        coded = value_of.items() if column.cells == "text" else ()
+        texts.append(list({code: tidy(cell) for cell, code in coded}.values()))
         value_of.update(dict.fromkeys(blank, np.nan))
         values.append(np.fromiter(map(value_of.__getitem__, own), np.float64, len(own)))
         if column.cells in ("amount", "count", "size") and not column.optional:
             notes.extend(unlabelled_summaries(values[-1], lines, total))
-    return lines, values
+    return lines, values, texts
 
 
 def _check_labels(

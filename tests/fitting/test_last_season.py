@@ -68,9 +68,9 @@ def test_counts_that_pass_for_answers(fit_file, content, warned):
     [
         ("price,bought\n49,yes\n49,\n99,\n", [], "if a blank means no, fill it in"),
         ("price,bought\n49,no\n49,\n", [], "if a blank means yes, fill it in"),
-        ("Date,Price,Tickets sold\n2026-03-01,49,30\n", [], "sales alone are not enough"),
-        ("Price,Sold\n49,30\n", [], "sales alone are not enough"),
-        ("order,price\n1,49\n2,59\n3,49\n", [], "sales alone are not enough"),
+        ("Date,Price,Tickets sold\n2026-03-01,49,30\n", [], "too few periods"),
+        ("Price,Sold\n49,30\n", [], "too few periods"),
+        ("order,price\n1,49\n2,59\n3,49\n", [], "--time-column"),
         ("Price,Visitors,Conversion\n49,200,40%\n", [], "needs counts"),
         ("Price,Visitors,Conversion\n49,200,40%\n", ["--accepted-column", 3], "needs counts"),
         ("price,offers,accepted\n49,200,0.4\n", [], "needs counts"),

@@ -15,7 +15,6 @@ REPLIES = [(10, r) for r in ("yy", "yn", "ny", "yn")] + [(20, r) for r in ("nn",
 THIRDS = {2: 2 / 3, 3: 1 / 3}
 LABELS = "price,chosen\n2,Ours\n2,Ours\n2,Rival\n3,Ours\n3,Rival\n3,None\n"
 KILOS = "price,kilos\n2,1.5\n2,3\n2,0\n3,2\n3,0\n3,0\n"
-PROMO = "week,price,units,promo\n1,2.00,410,1\n2,2.00,380,1\n3,2.50,260,0\n4,2.50,300,1\n"
 
 
 def two_offers(header, row):
@@ -102,10 +101,7 @@ def test_sales_rates(file_with, name):
 @pytest.mark.parametrize(
     ("content", "keys", "words"),
     [
-        (PROMO, {}, "history of sales, with the units in column 'units'"),
-        (PROMO.replace("units,promo", "cans,x"), {}, "history of sales"),
-        ("price,cans,sold_out\n2,410,1\n3,100,0\n", {}, "history of sales"),
-        ("price,sold\n49,30\n59,12\n69,0\n", {}, "sales alone are not enough"),
+        ("price,cans,sold_out\n2,410,1\n3,100,0\n", {}, "as a sales history"),
         ("day,price,kilos\n1,2,1.5\n2,2,0\n", {}, '--yes ">0"'),
         (LABELS, {}, "--yes"),
         (LABELS, {"yes": "Our"}, "no answer is 'Our'.*'Ours', 'Rival'"),

@@ -1,5 +1,7 @@
 """Answers, each kind with the estimate and the band that suit how it was gathered."""
 
+from typing import NamedTuple
+
 import attrs
 import numpy as np
 
@@ -13,6 +15,18 @@ _MOST_OFFERS = 10**15
 _MOST_SURVEY_PRICES = 500
 
 
+class Rows(NamedTuple):
+    """The rows of a file of counts, the earliest first."""
+
+    prices: Floats
+    accepted: Floats
+    offers: Floats
+    are_periods: bool
+    """Whether a column says which day or week each is. If not, they are in the file's order."""
+    warnings: tuple[str, ...]
+    """About rows at either end that look sold out."""
+
+
 @attrs.frozen(eq=False, kw_only=True)
 class Evidence:
     """Offers, each made to a new buyer."""
@@ -24,6 +38,7 @@ class Evidence:
     """The band is as wide as it would be for this many times fewer offers."""
     notes: tuple[str, ...] = ()
     """What the reader of a fit must know about these answers."""
+    rows: Rows | None = None
 
     def estimate(self) -> Floats:
         """The sales rate at each price."""

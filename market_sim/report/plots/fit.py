@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
+from market_sim.fitting.history.result import HistoryFit
 from market_sim.fitting.offers import Fit, revenue_band
 from market_sim.fitting.recommendation import Recommendation
+from market_sim.report.plots.history import plot_history
 from market_sim.report.plots.styles import BLUE, GREY, SKY, VERMILION
 
 if TYPE_CHECKING:
@@ -17,10 +19,12 @@ _FEW = 25
 """Up to this many prices each get a mark of their own."""
 
 
-def plot_fit(result: Fit) -> "Figure":
+def plot_fit(result: Fit | HistoryFit) -> "Figure":
     """A matplotlib figure of what `fit` found. Save it with `savefig`."""
     from matplotlib.figure import Figure
 
+    if isinstance(result, HistoryFit):
+        return plot_history(result)
     advice = result.recommendation
     figure = Figure(figsize=(11 if advice else 7.5, 4.6), dpi=150, layout="constrained")
     _sales_rate_panel(figure.add_subplot(1, 2 if advice else 1, 1), result)

@@ -1,6 +1,6 @@
 """A fit, for a terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -31,9 +31,6 @@ def fit_view(result: Fit) -> Group:
     advice = _advice(best, offers, level) if best else []
     earned = f"The logged offers sold {counted(result.sold, 'item')}, for {money(result.earned)}."
     gap = _gap(result.gap, best, level) if result.gap and best else []
-    notes = Table.grid(padding=(0, 1))
-    for note in result.notes:
-        notes.add_row("-", text(note))
     return Group(
         text(size, "bold"),
         "",
@@ -42,8 +39,16 @@ def fit_view(result: Fit) -> Group:
         *map(text, [key, *advice, *([] if result.people else ["", earned, *gap])]),
         "",
         text("What these offers cannot tell", "bold"),
-        notes,
+        bullets(result.notes),
     )
+
+
+def bullets(notes: Iterable[str]) -> Table:
+    """A list, with each entry's later lines indented."""
+    grid = Table.grid(padding=(0, 1))
+    for note in notes:
+        grid.add_row("-", text(note))
+    return grid
 
 
 def _rows(result: Fit) -> Iterator[list[str]]:

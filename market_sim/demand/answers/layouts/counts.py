@@ -1,20 +1,23 @@
 """Layouts in which a row stands for many offers."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim.demand.answers.evidence import Evidence, from_offers
+from market_sim.demand.answers.evidence import Evidence, Rows, from_offers
 from market_sim.demand.answers.layouts.layout import Layout, Wanted, at, words_in
+from market_sim.demand.answers.layouts.sales_history import is_history, time_place
 from market_sim.demand.answers.layouts.single_offers import labelled_answers
 from market_sim.errors import InputError
 from market_sim.tables.cells import answer
 from market_sim.tables.choosing import is_plausible, label, named_place
+from market_sim.tables.dates import moment
 from market_sim.tables.grid import some_lines
 from market_sim.tables.header import Head
-from market_sim.tables.numerals import numeral
+from market_sim.tables.numerals import numeral, rough_value
 from market_sim.tables.options import option_name
 from market_sim.tables.reader import Table
 
@@ -35,9 +38,12 @@ def accepted_of_offers(head: Head, wanted: Wanted, notes: list[str]) -> Layout |
     accepted = wanted.accepted._replace(cells="count")
     if place is None and len(yes := _named_as_answer(head, 1)) == 1:
         accepted = at(accepted, yes[0])
-    elif place is None and wanted.offers.choice is None and _has_answers(head):
+    elif place is None and (
+        (wanted.offers.choice is None and _has_answers(head)) or is_history(head, wanted)
+    ):
         return None
-    return Layout([wanted.price, accepted, wanted.offers], _from_accepted_of_offers)
+    read = partial(_from_accepted_of_offers, order=_time_order(head))
+    return Layout([wanted.price, accepted, wanted.offers], read)
 
 
 def yes_and_no(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
@@ -67,6 +73,16 @@ def _is_word(cell: str | float) -> bool:
     return answer(cell) is not None and not numeral(cell)
 
 
+def _time_order(head: Head) -> int:
+    """1 if the rows are periods from the first to the last, -1 if the reverse, and otherwise 0."""
+    cells = [] if (place := time_place(head)) is None else head.cells(place)
+    times = [(day.dmy, day.mdy) if (day := moment(c)) else (rough_value(c),) * 2 for c in cells]
+    for steps in np.sign(np.diff(np.array(times, float).reshape(-1, 2), axis=0)).T:
+        if len(steps) and abs(steps.sum()) == len(steps):
+            return int(steps[0])
+    return 0
+
+
 def _has_answers(head: Head) -> bool:
     return any(is_plausible(head, place, "answer") for place in range(head.width))
 
@@ -93,22 +109,21 @@ def _from_counted_answers(table: Table, notes: list[str]) -> Evidence:
 
 
 def _from_yes_and_no(table: Table, notes: list[str]) -> Evidence:
-    return _from_counts(table, table.columns[1] + table.columns[2], notes)
+    return _from_counts(table, table.columns[1] + table.columns[2], 0)
 
 
-def _from_accepted_of_offers(table: Table, notes: list[str]) -> Evidence:
+def _from_accepted_of_offers(table: Table, notes: list[str], order: int) -> Evidence:
     _, accepted, offers = table.columns
     if len(bad := np.flatnonzero(accepted > offers)):
         problem = too_many(accepted[bad[0]], offers[bad[0]])
         raise InputError(f"line {table.lines[bad[0]]}: {problem}; are the columns swapped?")
-    return _from_counts(table, offers, notes)
+    return _from_counts(table, offers, order)
 
 
-def _from_counts(table: Table, offers: Floats, notes: list[str]) -> Evidence:
-    evidence = from_offers(table.columns[0], table.columns[1], offers)
-    sold_out = tuple(_sell_outs(table, offers))
-    notes.extend(sold_out)
-    return attrs.evolve(evidence, notes=(*sold_out, *evidence.notes))
+def _from_counts(table: Table, offers: Floats, order: int) -> Evidence:
+    prices, accepted, offered = (c[:: order or 1] for c in (*table.columns[:2], offers))
+    rows = Rows(prices, accepted, offered, bool(order), tuple(_sell_outs(table, offers)))
+    return attrs.evolve(from_offers(table.columns[0], table.columns[1], offers), rows=rows)
 
 
 def _sell_outs(table: Table, offers: Floats) -> Iterator[str]:
@@ -123,9 +138,9 @@ def _sell_outs(table: Table, offers: Floats) -> Iterator[str]:
     expected = offers * np.maximum.accumulate(rates[::-1])[::-1][place]
     for end in (slice(0, selling[0]), slice(selling[-1] + 1, None)):
         if expected[end].sum() > _MISSING_SALES:
-            advice = option_name("where", f"{table.names[1]}!=0")
             yield (
                 f"Nothing was sold on {some_lines(table.lines[end].tolist())}, which counts as "
                 f"{offers[end].sum():,.0f} refusals. If the item was sold out then, do not trust "
-                f"this fit: delete those rows or, if no other row sold nothing, set {advice}."
+                f"this fit: give that season's stock to fit as {option_name('inventory')}, or "
+                "delete those rows."
             )

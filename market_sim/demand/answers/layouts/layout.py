@@ -9,6 +9,8 @@ from market_sim.tables.grid import Column, folded
 from market_sim.tables.header import Head
 from market_sim.tables.reader import Table
 
+PRICE_NAMES = ("price", "prices", "offered price", "offer price")
+
 
 class Wanted(NamedTuple):
     """The columns that a table of answers may have, each with the user's choice, if any."""

@@ -1,60 +1,87 @@
-"""A row for each period, with a price and the units sold, but no refusals and no visitors."""
+"""A row for each period or each sale, and no refusals. `fitting/history` reads such a table."""
 
 import re
 
-from market_sim.demand.answers.layouts.layout import Layout, Wanted, places_named
+from market_sim.demand.answers.layouts.layout import Layout, Wanted, places_named, words_in
 from market_sim.demand.answers.layouts.single_offers import QUANTITY, period_places, quantity_place
-from market_sim.errors import InputError
-from market_sim.tables.cells import ANY_QUANTITY, NEEDS_REFUSALS, answer
-from market_sim.tables.choosing import is_plausible, label, listing, named_place
+from market_sim.tables.cells import answer
+from market_sim.tables.choosing import is_plausible, named_place
+from market_sim.tables.dates import is_clock, moment
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import rough_value
 from market_sim.tables.options import option_name
+from market_sim.tables.reader import OtherLayout
 
 _ANSWER = re.compile(
     r"y|yes|answer(?:ed)?|response|reply|buy|buys|bought|purchased?|sold|accept(?:ed|ance)?"
     r"|convert(?:ed)?|conversion|choice|outcome|result|vote|won|wtp|booked|ordered"
 )
-_CIRCUMSTANCE = re.compile(
-    r"promo\w*|display|disp|feat(?:ured?)?|holiday|weekend|discount(?:ed)?|coupon|deal|advert\w*"
-    r"|ad|event|rain|out|stockout|soldout|on"
+PROMOTION = re.compile(
+    r"promo\w*|display|disp|feat(?:ured?)?|holiday|coupon|deal|advert\w*|ad|event"
 )
+_CIRCUMSTANCE = re.compile(
+    rf"{PROMOTION.pattern}|weekend|discount(?:ed)?|rain|(?:stock|sold)?out|on"
+)
+_PERIOD = re.compile(r"date|day|week|wk|month|period|quarter|year")
 
 
 def sales_history(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
-    """Refuse a sales history, so that a flag beside the sales is never taken for the answers."""
-    if wanted.accepted.yes or wanted.accepted.choice is not None:
+    """Pass a sales history on, so that a flag beside the sales is never taken for the answers."""
+    if not is_history(head, wanted):
         return None
-    if quantity_place(head, wanted) is not None or (sold := _sales_place(head, wanted)) is None:
-        return None
-    raise InputError(
-        f"looks like a history of sales, with the units in column {label(head, sold)}, and "
-        f"{NEEDS_REFUSALS}. If the file has visitors, set {option_name('accepted_column')} and "
-        f"{option_name('offers_column')}. If each row is one person, set "
-        f"{option_name('accepted_column')}, and for quantities "
-        f"{option_name('yes', ANY_QUANTITY)}; {listing(head)}"
+    raise OtherLayout(
+        "looks like a history of sales, which has no refusals; `market-sim fit` with "
+        f"{option_name('sold_column')} and {option_name('save')} makes a scenario of it. If each "
+        f"row is one offer, set {option_name('accepted_column')}"
     )
 
 
-def _sales_place(head: Head, wanted: Wanted) -> int | None:
-    """The column of units sold, unless one of yes or no is plainly the answers."""
-    if (named_sales := named_place(head, wanted.accepted, [])) is not None:
-        is_counts = head.mostly(named_sales, lambda cell: (rough_value(cell) or 0) > 1)
-        return named_sales if is_counts else None
+def is_history(head: Head, wanted: Wanted) -> bool:
+    """Whether the table has units sold or dated sales, and no column that is plainly answers."""
+    if wanted.accepted.yes or wanted.accepted.choice is not None:
+        return False
+    if quantity_place(head, wanted) is not None:
+        return False
+    if (sales := named_place(head, wanted.accepted, [])) is not None:
+        if "accept" in words_in(head, sales)[0]:
+            return False
+        is_count = [(rough_value(cell) or 0) > 1 for cell in head.cells(sales)]
+        return any(is_count) if period_places(head) else 2 * sum(is_count) > len(is_count)
     flags = {n for n in range(head.width) if is_plausible(head, n, "answer")}
     may_be_answers = flags - set(places_named(head, _CIRCUMSTANCE))
     if may_be_answers & set(places_named(head, _ANSWER)):
-        return None
-    periods, price = period_places(head), named_place(head, wanted.price, [])
+        return False
+    periods = period_places(head)
+    price, offers = (named_place(head, column, []) for column in (wanted.price, wanted.offers))
     numbers = [
         n
         for n in range(head.width)
-        if n not in (price, *periods)
+        if n not in (price, offers, *periods)
         and is_plausible(head, n, "amount")
         and any(answer(cell) is None for cell in head.cells(n))
     ]
-    if price is None and len(numbers) < 2:
-        return None
-    named = [n for n in places_named(head, QUANTITY) if n in numbers]
-    is_doubtful = flags and (periods or not may_be_answers)
-    return next(iter(named or (numbers[::-1] if is_doubtful else [])), None)
+    quantities = set(places_named(head, QUANTITY))
+    if price is not None or len(numbers) > 1:
+        is_doubtful = flags and (periods or not may_be_answers)
+        if quantities & set(numbers) or (numbers and is_doubtful):
+            return True
+    has_refusals = any(0 in map(answer, head.cells(n)) for n in may_be_answers - quantities)
+    all_yes = any(answer(cell) and not rough_value(cell) for n in flags for cell in head.cells(n))
+    return time_place(head) is not None and offers is None and not (has_refusals or all_yes)
+
+
+def holds_dates(head: Head, place: int) -> bool:
+    """Whether a column has dates, with or without clock times."""
+    return head.mostly(place, lambda cell: moment(cell) and not is_clock(cell))
+
+
+def time_place(head: Head) -> int | None:
+    """The first column of dates, or else the only one that numbers the periods."""
+    dates = [n for n in range(head.width) if holds_dates(head, n)]
+    numbered = [
+        n
+        for n in places_named(head, _PERIOD)
+        if not {"of", "per", "price", "sold", "sales", "units"} & set(words_in(head, n))
+        and head.mostly(n, lambda cell: re.search(r"\d", str(cell)))
+    ]
+    return dates[0] if dates else numbered[0] if len(numbered) == 1 else None
