@@ -140,4 +140,4 @@ def _is_tied(regression: Regression, terms: dict[str, Floats]) -> bool:
         return share > _MOSTLY
     curve = Curve("elasticity", regression.curve.mean_price)
     both = regress(history, curve, regression.terms | terms)
-    return both.curve.elasticity + both.margin(0.95) >= 0
+    return abs(both.curve.elasticity) <= both.margin(0.95)

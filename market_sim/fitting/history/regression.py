@@ -216,11 +216,15 @@ def _above_floors(floors: Floats, expected: Floats, shape: float) -> tuple[Float
 def _long_run_variance(errors: Floats) -> tuple[float, int]:
     """The variance of the sum of a series with runs, and the degrees of freedom of that estimate.
 
-    It is the mean square of the series' slowest cosine waves. Few waves allow for long runs.
+    It is the mean square of the series' slowest cosine waves. The longer the runs, the fewer
+    waves are slow enough.
     """
     from scipy.fft import dct
 
     if len(errors) < 12:
         return 0.0, 1
-    waves = max(4, round(0.4 * len(errors) ** (2 / 3)))
-    return len(errors) * float(np.mean(dct(errors, norm="ortho")[1 : waves + 1] ** 2)), waves
+    squares = len(errors) * dct(errors, norm="ortho")[1:] ** 2
+    most = max(4, round(0.4 * len(errors) ** (2 / 3)))
+    run_length = max(1.0, squares[:most].mean() / (squares.mean() + 1e-300))
+    waves = int(np.clip(len(errors) / (6 * run_length), 3, most))
+    return float(max(squares[:waves].mean(), squares[:most].mean())), waves
