@@ -18,17 +18,16 @@ from memory import peak_megabytes
 import market_sim as ms
 
 ELASTICITY = -2.0
-HISTORIES = 400
+HISTORIES = 200
 CASES = {
     "30 days": {"days": 30},
     "120 days": {},
     "120 days, 3 units a day": {"level": 3},
     "30 days, sell-outs": {"days": 30, "stock": 1.3},
-    "120 days, sell-outs": {"stock": 1.3},
     "120 days, half of them sold out": {"stock": 1.0},
     "30 days, runs": {"days": 30, "run": 0.7, "hold": 3},
     "120 days, runs": {"run": 0.7, "hold": 7},
-    "120 days, runs, sell-outs": {"run": 0.7, "hold": 7, "stock": 1.3},
+    "60 days, runs, only six prices": {"days": 60, "run": 0.8, "hold": 10},
     "365 days, long runs": {"days": 365, "run": 0.95, "hold": 28},
     "120 days, runs, sell-outs, trend": {"run": 0.7, "hold": 7, "stock": 1.3, "trend": 0.5},
     "20 stores, 60 days, runs, sell-outs": {

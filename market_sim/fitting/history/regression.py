@@ -15,6 +15,8 @@ from market_sim._support.arrays import Floats
 from market_sim.fitting.history.periods import History
 
 CURVES = ("elasticity", "exponential", "linear")
+_FEW_PERIODS = 12
+"""Fewer periods than this cannot show runs."""
 _MOST_STEPS = 60
 _SHAPE_STEPS = (0, 2, 4)
 """At these steps the scatter of demand is estimated again, if some rows sold out."""
@@ -79,8 +81,8 @@ class Regression:
     def margin(self, confidence: float, price: float | None = None) -> float:
         """Half the interval of the elasticity or, at a `price`, of the logarithm of total sales.
 
-        It is the widest of four: with Poisson scatter scaled up; with a variance for each row
-        (HC3); with runs of similar periods; and, given ten groups, with groups as clusters.
+        It is the widest of five: with Poisson scatter scaled up; with a variance for each row
+        (HC3); two with runs of similar periods; and, given ten groups, with groups as clusters.
         """
         from scipy.special import stdtrit
 
@@ -94,6 +96,7 @@ class Regression:
             (self.scatter * float(influence**2 @ self.weights), self.freedom),
             (float(errors @ errors), self.freedom),
             _long_run_variance(np.bincount(history.period, errors).astype(float)),
+            self._autoregressive_variance(influence),
         ]
         if history.groups >= 10:
             variances.append(((np.bincount(history.group, errors) ** 2).sum(), history.groups - 1))
@@ -106,6 +109,24 @@ class Regression:
         rest = column - (np.bincount(group, weights * column) / np.bincount(group, weights))[group]
         rest = rest - (self._solved @ (weights * rest)) @ self.design
         return float(rest @ (self.demand - self.expected) / math.sqrt(rest**2 @ weights + 1e-6))
+
+    def _autoregressive_variance(self, influence: Floats) -> tuple[float, int]:
+        """A variance and its degrees of freedom, if the periods' residuals are an AR(1) series."""
+        period = self.history.period
+        sizes = np.sqrt(np.bincount(period, self.weights)).clip(1e-9)
+        residuals = np.bincount(period, self._residuals) / sizes
+        count, squares = np.count_nonzero(residuals), residuals @ residuals
+        if count < _FEW_PERIODS:
+            return 0.0, 1
+        run = max(0.0, residuals[1:] @ residuals[:-1] / squares)
+        run = min(0.98, run + 2 * (1 + 3 * run) / count) if run else 0.0  # a fit hides part of it
+        spectrum = np.fft.rfft(
+            np.bincount(period, influence * self.weights) / sizes, 2 * len(sizes)
+        )
+        products = np.fft.irfft(np.abs(spectrum) ** 2)[: len(sizes)]
+        total = 2 * products @ run ** np.arange(len(sizes)) - products[0]
+        freedom = max(3, round(count * (1 - run) / (1 + run)) - 2)
+        return max(0.0, float(total * squares / count)), freedom
 
     @cached_property
     def _solved(self) -> Floats:
@@ -221,7 +242,7 @@ def _long_run_variance(errors: Floats) -> tuple[float, int]:
     """
     from scipy.fft import dct
 
-    if len(errors) < 12:
+    if len(errors) < _FEW_PERIODS:
         return 0.0, 1
     squares = len(errors) * dct(errors, norm="ortho")[1:] ** 2
     most = max(4, round(0.4 * len(errors) ** (2 / 3)))

@@ -47,15 +47,13 @@ def _model(result: HistoryFit) -> Iterator[str]:
             f"The elasticity is {model.elasticity:.2f} ({interval}) at the mean price, "
             f"{price(model.mean_price)}."
         ) + (" Do not rely on it." if details_of(result).problems else meaning)
-        errors = model.held_out_error
-        others = [shape for shape in errors if shape != model.curve and errors[model.curve] > 1e-9]
-        rivals = " and ".join(
-            f"{errors[shape] / errors[model.curve] - 1:+z.0%} ({shape})" for shape in others
-        )
-        yield f"The curve is {_CURVES[model.curve]}." + (
-            f" On held-out periods, the others' errors differ from its own by {rivals}."
-            * bool(rivals)
-        )
+        why = ""
+        if errors := model.held_out_error:
+            best = min(errors, key=errors.__getitem__)
+            why = " Of three curves, it predicts held-out periods best."
+            if errors[best] < errors[model.curve]:
+                why = f" The {best} curve predicts held-out periods better, but not clearly so."
+        yield f"The curve is {_CURVES[model.curve]}.{why}"
     for name in regression.history.controls:
         yield f"One more unit of {quoted(name)} multiplies sales by {model.effects[name]:.3g}."
     yield from pattern_words(regression.history, patterns, regression.effects)
@@ -73,7 +71,9 @@ def _advice(result: HistoryFit) -> Iterator[str]:
             f"({result.confidence * 100:g}% range {low} to {high}). Costs are not counted."
         )
     elif test := result.price_test:
-        each = " You may share these among the groups." * (history.groups > 1)
+        each = " A period in one group counts as one, so groups can share the work." * (
+            history.groups > 1
+        )
         yield "No price is recommended."
         yield (
             f"A price test would tell more. For {counted(test.periods, history.unit)}, toss a coin "
