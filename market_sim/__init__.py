@@ -9,10 +9,12 @@ from market_sim._support.lazy import lazy_getattr
 from market_sim._version import __version__
 
 if TYPE_CHECKING:
-    from market_sim import demand, report, strategies
+    from market_sim import behaviours, demand, report, strategies
     from market_sim.benchmarks.facts import DemandFacts
     from market_sim.benchmarks.summary import Benchmarks
+    from market_sim.engines.behaviours.checker import check_behaviour
     from market_sim.engines.checker import check_strategy
+    from market_sim.engines.shop import Buyer, Shop
     from market_sim.errors import (
         AuditError,
         InputError,
@@ -51,6 +53,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AuditError",
     "Benchmarks",
+    "Buyer",
     "Cancellations",
     "DemandFacts",
     "Estimate",
@@ -73,9 +76,12 @@ __all__ = [
     "Results",
     "RunError",
     "Scenario",
+    "Shop",
     "State",
     "StrategyError",
     "__version__",
+    "behaviours",
+    "check_behaviour",
     "check_strategy",
     "compute_benchmarks",
     "demand",
@@ -93,7 +99,7 @@ __all__ = [
 ]
 
 _EXPORTS = {
-    **{module: module for module in ("demand", "gym", "report", "strategies")},
+    **{module: module for module in ("behaviours", "demand", "gym", "report", "strategies")},
     "scenario.benchmarking": "compute_benchmarks demand_facts",
     "results.exponent": "RegretExponent regret_exponents",
     "fitting.fit": "fit",
@@ -113,7 +119,9 @@ _EXPORTS = {
     "scenario.scenario": "Scenario",
     "selling.planning": "plan",
     "selling.result": "Plan",
+    "engines.behaviours.checker": "check_behaviour",
     "engines.checker": "check_strategy",
+    "engines.shop": "Buyer Shop",
 }
 
 if not TYPE_CHECKING:

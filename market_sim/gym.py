@@ -9,11 +9,12 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim._support.params import valid_seed
+from market_sim._support.streams import Purpose, stream_key
 from market_sim.demand.arrivals.clocks import IndependentClock
 from market_sim.demand.setting import Setting
-from market_sim.engines.agents import Shop
-from market_sim.engines.prepared import Methods, Prepared
-from market_sim.engines.simulation import open_shop
+from market_sim.engines.extensions import earlier_seasons_of
+from market_sim.engines.prepared import Methods, Prepared, at_step, failure
+from market_sim.engines.simulation import Season
 from market_sim.errors import InputError, RunError, install_line, quoted, under
 from market_sim.market import MarketInfo
 from market_sim.scenario.choosing import chosen_cell
@@ -66,7 +67,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         scenario = as_scenario(scenario)
         self._setting = chosen_cell(cells_of(scenario), cell).setting
         self._seed, self._replication = scenario.seed, -1
-        self._shop: Shop | None = None
+        self._season: Season | None = None
+        self._learned: Mapping[str, Any] = {}
         self.market = market = self._setting.info
         self._listed = (*market.prices, math.inf) if market.prices else ()
         self.observation_space = gymnasium.spaces.Box(0, _highest(self._setting), dtype=np.float64)
@@ -83,26 +85,28 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         if seed is not None:
             with under("seed"):
                 seed = valid_seed(seed)
-            self._seed, self._replication = seed, -1
+            self._seed, self._replication, self._learned = seed, -1, {}
         super().reset(seed=seed)
         self._replication += 1
         self._agent, self._last_answer = _Agent(), (0.0, False)
-        seed, replication = self._seed, self._replication
+        seed, replication, seller = self._seed, self._replication, ("agent", self._agent.methods)
         buyers = self._setting.buyers(seed, range(replication, replication + 1))
-        self._shop = open_shop(self._setting, self._agent.methods, seed, replication, buyers)
-        observation, info = self._advance(self._shop)
+        self._season = Season(
+            self._setting, seller, seed, replication, buyers, learned=self._learned
+        )
+        observation, info = self._advance(self._season)
         self._profit = 0.0  # in a season that needs no price, the first step brings the salvage
         return observation, info
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
         """Post a price. In a season without stock or buyers, the first step ends it."""
-        shop = self._open()
+        season = self._open()
         before = self._profit
         self._agent.prices.append(self._price(action))
-        self._shop = None  # a season in which a user's demand fails cannot go on
-        observation, info = self._advance(shop)
+        self._season = None  # a season in which a user's demand fails cannot go on
+        observation, info = self._advance(season)
         if self._due:
-            self._shop = shop
+            self._season = season
         return observation, self._profit - before, not self._due, False, info
 
     def policy(self, strategy: object) -> Callable[[Floats, Mapping[str, Any]], Any]:
@@ -114,9 +118,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         self._open()
         with under("strategy"):
             prepared = Prepared(STRATEGIES.build(strategy), self._setting, "simpy")
-        # A shop that no buyer visits, for its seller: the features adapt a strategy as in a run.
         episode = self._agent
-        seller = open_shop(self._setting, prepared, self._seed, self._replication, ()).seller
+        pricer = prepared.start(stream_key(self._seed, self._replication, Purpose.STRATEGY))
 
         def act(observation: Floats, info: Mapping[str, Any]) -> Any:
             if episode is not self._agent:
@@ -124,36 +127,48 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
             if not self._due:
                 return self._action(math.inf)
             time, inventory, buyers_left = observation[:3].tolist()
-            seller.buyer, seller.regime = self._open().seller.buyer, self._open().seller.regime
-            for answer in info["answers"]:
-                seller.hear(seller.buyer, *answer)
-            return self._action(seller.decide(time, int(inventory), buyers_left))
+            seller = self._open().simulation.seller
+            try:
+                for answer in info["answers"]:
+                    pricer.observe(*answer)
+                if pricer.tell:
+                    pricer.tell(seller.regime, seller.context)
+                return self._action(pricer.price(time, int(inventory), buyers_left))
+            except Exception as error:
+                raise failure(prepared.label, at_step(seller.buyer, time), error) from error
 
         return act
 
-    def _open(self) -> Shop:
-        if self._shop is None:
+    def _open(self) -> Season:
+        if self._season is None:
             raise gymnasium.error.ResetNeeded("no season is under way; call reset()")
-        return self._shop
+        return self._season
 
-    def _advance(self, shop: Shop) -> tuple[Floats, dict[str, Any]]:
+    def _advance(self, season: Season) -> tuple[Floats, dict[str, Any]]:
         """Run until a buyer waits for a price, or until no more money can change hands."""
-        env, stock_returns = shop.env, bool(self._setting.market.features)
+        simulation, seller = season.simulation, season.simulation.seller
         self._due: tuple[float, float] | None = None
-        while env.peek() < math.inf and (stock_returns or shop.inventory.level):
-            env.step()
-            if shop.seller.request.triggered and not self._agent.prices:
-                self._due = shop.seller.request.value
-                break
+        while not (simulation.finished or self._due):
+            simulation.step()
+            if seller.request.triggered and not self._agent.prices:
+                self._due = seller.request.value
+        if not self._due and earlier_seasons_of(self._setting.behaviour):
+            self._learned = season.lessons()
         answers = [(price, bool(sold)) for price, sold in self._agent.answers]
         self._agent.answers.clear()
         self._last_answer = answers[-1] if answers else self._last_answer
         time, buyers_left = self._due or (self.market.horizon, 0.0)
-        seen = [time, shop.inventory.level, buyers_left, *self._last_answer]
-        ledger, market = shop.ledger, self.market
+        seen = [time, simulation.inventory.level, buyers_left, *self._last_answer]
+        ledger, market = season.ledger, self.market
         left = 0 if self._due else market.inventory - ledger.sold
         self._profit = ledger.revenue - market.unit_cost * ledger.sold + market.salvage * left
-        info = {"answers": answers, "revenue": ledger.revenue, "profit": self._profit}
+        info: dict[str, Any] = {
+            "answers": answers,
+            "revenue": ledger.revenue,
+            "profit": self._profit,
+        }
+        if self._setting.behaviour:
+            info["context"] = seller.context if self._due else None
         return np.array(seen, np.float64), info
 
     def _price(self, action: Any) -> float:

@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import attrs
 
@@ -199,6 +199,18 @@ class State:
     """Items on sale now."""
     buyers_left: float
     """This buyer and those to come. With an arrival process, a forecast."""
+
+    @property
+    def context(self) -> Any:
+        """What the behaviour lets the seller know of this buyer, or None."""
+        return None
+
+
+@attrs.define
+class StateWithContext(State):
+    """A class of its own, so that a market without a behaviour does not pay for the field."""
+
+    context: Any = None
 
 
 def selling_cost(market: Market | MarketInfo) -> float:

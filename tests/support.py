@@ -31,12 +31,12 @@ def buyers_of(setting, seed=1, replication=0):
     return np.concatenate(columns or [np.zeros((3, 0))], axis=1)
 
 
-def played(scenario, engine="auto"):
+def played(scenario, engine="auto", path=None):
     """The first strategy's first replication: its log's bytes, and its outcome."""
     cell = scenario._cells[0]
     strategy = Prepared(cell.strategies[0], cell.setting, engine)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "log.jsonl")
+        path = path or Path(folder, "log.jsonl")
         (outcome,) = play(cell.setting, [strategy], scenario.seed, range(1), LogFiles([path]))
         return path.read_bytes(), outcome
 

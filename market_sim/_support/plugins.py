@@ -1,6 +1,7 @@
 """A user's own class: a strategy, a value process or an arrival process."""
 
 import copy
+import difflib
 import functools
 import hashlib
 import importlib
@@ -16,7 +17,8 @@ from typing import Any
 
 import attrs
 
-from market_sim.errors import InputError, RunError, quoted, suggestion
+from market_sim._support.jit.source import is_ours, is_plain, methods, names_in, reachable
+from market_sim.errors import InputError, RunError, quoted, suggestion, warn
 
 
 @attrs.frozen
@@ -82,12 +84,28 @@ class Plugin:
         )
         return {parameter.name: parameter.default for parameter in unset}
 
-    def check(self, leading: tuple[str, ...], keys: Mapping[str, Any], *methods: str) -> None:
-        """Refuse a class that lacks `methods`, or does not take `leading` and then `keys`."""
+    def check(
+        self,
+        leading: tuple[str, ...],
+        keys: Mapping[str, Any],
+        *required: str,
+        optional: tuple[str, ...] = (),
+    ) -> None:
+        """Refuse a class that lacks a `required` method, or does not take `leading` and then
+        `keys`. Warn of a method that neither we nor the class itself will ever call."""
         found = self.load()
-        for method in methods:
-            if inspect.isclass(found) and not callable(getattr(found, method, None)):
-                raise InputError(f"{self.name} has no method {method!r}", "kind")
+        if inspect.isclass(found):
+            unused = _unused_methods(found, (*required, *optional))
+            for method in required:
+                if not callable(getattr(found, method, None)):
+                    near = difflib.get_close_matches(method, unused, n=1)
+                    slip = f"; is {near[0]!r} a misspelling of it?" if near else ""
+                    raise InputError(f"{self.name} has no method {method!r}{slip}", "kind")
+            for method in unused:
+                mend = suggestion(method, (*required, *optional)).replace(
+                    "choose from", "it may have"
+                )
+                warn(f"market-sim will never call {self.name}.{method}; {mend}")
         signature = inspect.signature(found)
         known = list(signature.parameters)[len(leading) :]
         takes_any = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
@@ -99,6 +117,23 @@ class Plugin:
         except TypeError as error:
             call = f"{self.name}({', '.join([*leading, *(f'{key}=...' for key in keys)])})"
             raise InputError(f"cannot call {call}: {error}") from None
+
+
+def _unused_methods(cls: type, known: tuple[str, ...]) -> list[str]:
+    """The public methods that are not `known`, and that no code of the class mentions."""
+    members = [member for owner in cls.__mro__ for member in vars(owner).values()]
+    functions = [getattr(m, "fget", getattr(m, "__func__", m)) for m in members]
+    code = reachable(*(inspect.unwrap(f) for f in functions if inspect.isfunction(f)))
+    mentioned = {*known, *(name for function in code for name in names_in(function))}
+    return [
+        name
+        for name, method in methods(cls).items()
+        if name not in mentioned
+        and not name.startswith("_")
+        and inspect.isfunction(inspect.getattr_static(cls, name))
+        and is_plain(method)
+        and not is_ours(method)
+    ]
 
 
 def describe_failure(error: BaseException) -> str:

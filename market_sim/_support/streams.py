@@ -24,6 +24,9 @@ class Purpose(enum.IntEnum):
     PATIENCE = 6
     CANCELLATIONS = 7
     GROUPS = 8
+    BEHAVIOUR = 9
+    FEATURES = 10
+    BUYERS = 11
 
 
 def stream_keys(seed: int, replications: range, purpose: Purpose) -> Floats:

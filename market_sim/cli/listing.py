@@ -7,8 +7,9 @@ from market_sim.cli import options, output
 
 
 def list_kinds(as_json: options.Json = False) -> None:
-    """List the strategies, demands and arrivals, with their parameters."""
+    """List the strategies, demands, arrivals, features and behaviours, with their parameters."""
     from market_sim.demand.catalogue import ARRIVALS, DEMANDS
+    from market_sim.engines.behaviours.catalogue import BEHAVIOURS
     from market_sim.market import FEATURES, Cancellations, Groups, Holds, Limits, Patience, Restock
     from market_sim.strategies.catalogue import STRATEGIES
 
@@ -18,6 +19,7 @@ def list_kinds(as_json: options.Json = False) -> None:
         "demands": DEMANDS.classes,
         "arrivals": ARRIVALS.classes,
         "features": dict(zip(FEATURES, features, strict=True)),
+        "behaviours": BEHAVIOURS.classes,
     }
     listing = {
         family: [_entry(kind, cls) for kind, cls in classes.items()]

@@ -2,14 +2,14 @@
 
 import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.kinds import plain
+from market_sim._support.kinds import Kind, plain
 from market_sim._support.streams import Purpose, stream_key, stream_keys, uniforms
 from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular, clock_of
 from market_sim.demand.recorded import FixedSet
@@ -25,7 +25,7 @@ from market_sim.errors import InputError, under, warn
 from market_sim.market import MAX_BUYERS, Market, MarketInfo, group_chances, review_times
 
 MAX_CHECKPOINTS = 100
-Buyer = tuple[int, float, float, float, int | None, int]
+Arrival = tuple[int, float, float, float, int | None, int]
 """(number, arrival time, value, buyers_left, regime, items wanted)"""
 
 
@@ -45,7 +45,7 @@ class Block:
     sizes: Ints | None = None
     """How many items each buyer wants, with a row per replication. None stands for all 1."""
 
-    def __iter__(self) -> Iterator[Buyer]:
+    def __iter__(self) -> Iterator[Arrival]:
         """The first replication's buyers, one by one."""
         regimes = itertools.repeat(None) if self.regimes is None else self.regimes.tolist()
         columns = self.times.tolist(), self.values[0].tolist(), self.buyers_left.tolist()
@@ -66,8 +66,21 @@ class Reviews:
 class Setting:
     """Everything about a season but the strategy."""
 
-    def __init__(self, market: Market, demand: Demand, arrivals: Arrivals | None = None) -> None:
+    def __init__(
+        self,
+        market: Market,
+        demand: Demand,
+        arrivals: Arrivals | None = None,
+        behaviour: Kind | None = None,
+        features: Sequence[Kind] = (),
+    ) -> None:
         self.market, self.demand, self.arrivals = market, demand, arrivals
+        self.behaviour, self.features = behaviour, features
+        self.extensions = (behaviour, *features) if behaviour else tuple(features)
+        """With any of these, buyers are not passive, or the market does more than it says."""
+        if behaviour and market.patience:
+            problem = "cannot be combined with a behaviour, which decides by itself who waits"
+            raise InputError(problem, "market.patience")
         self.clock = _clock(market, demand, arrivals)
         self.info = MarketInfo(
             buyers=max(1, round(self.clock.expected)),
@@ -92,7 +105,7 @@ class Setting:
             self.values = self.values.first(self.clock.count)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Setting, (self.market, self.demand, self.arrivals)
+        return Setting, (self.market, self.demand, self.arrivals, self.behaviour, self.features)
 
     def record(self) -> dict[str, Any]:
         """The setting as JSON data, with its defaults filled in."""
@@ -103,7 +116,8 @@ class Setting:
             "arrivals": self.arrivals,
             "horizon": self.info.horizon,
         }
-        return dict(plain(record))
+        extensions = {"behaviour": self.behaviour, "features": self.features}
+        return dict(plain(record | {key: given for key, given in extensions.items() if given}))
 
     @property
     def batch_size(self) -> int:

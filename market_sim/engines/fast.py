@@ -21,8 +21,9 @@ from market_sim.engines.loop import (
     sell_seasons,
 )
 from market_sim.engines.outcome import ASKED, OFFERS, PRICE_BINS, REVENUE, STOCK, Outcome
-from market_sim.engines.prepared import Prepared, at_step, failure, key_word
-from market_sim.engines.reviews import ReviewInserter
+from market_sim.engines.prepared import Prepared, at_step, failure, key_word, recorded_values_of
+from market_sim.engines.recording import Recorder
+from market_sim.engines.steps import ReviewInserter, no_buyers, split
 from market_sim.errors import InputError, StrategyError
 from market_sim.events.writer import EventLog
 from market_sim.market import MarketInfo
@@ -46,7 +47,12 @@ class FastRun:
     or a user's class, needs a single replication."""
 
     def __init__(
-        self, setting: Setting, strategy: Prepared, keys: Floats, log: EventLog | None = None
+        self,
+        setting: Setting,
+        strategy: Prepared,
+        keys: Floats,
+        log: EventLog | None = None,
+        recorder: Recorder | None = None,
     ) -> None:
         market = setting.info
         self._setting, self._strategy, self._keys, self._log = setting, strategy, keys, log
@@ -66,7 +72,10 @@ class FastRun:
             )
         elif strategy.users:
             self._listed = market.prices and frozenset(market.prices)
-        self._checkpoints, self._buyers = checkpoint_cuts(market), 0
+        self._checkpoints, self._buyers, self._started = checkpoint_cuts(market), 0, False
+        self._recorder = recorder
+        if recorder and (source := recorded_values_of(self._pricer)):
+            recorder.sources[f"strategy {strategy.label!r}"] = source
         totals = np.zeros((len(keys), len(self._checkpoints), 4))
         totals[:, :, STOCK] = market.inventory
         self.outcome = Outcome(totals, np.zeros(PRICE_BINS + 1, dtype=np.int64))
@@ -79,8 +88,20 @@ class FastRun:
     def play(self, block: Block) -> Floats:
         """Meet the next block of buyers. Returns the prices wanted in the first replication, in an
         array that the next call overwrites."""
-        market, outcome = self._setting.info, self.outcome
         steps = self._reviews.with_reviews(block) if self._reviews else block
+        self._buyers += len(block.times)
+        while (recorder := self._recorder) and recorder.done < len(self._checkpoints):
+            if (end := int(steps.times.searchsorted(self._checkpoints[recorder.done]))) == len(
+                steps.times
+            ):
+                break
+            before, steps = split(steps, end)
+            self._play_steps(before)
+            recorder.sample()
+        return self._play_steps(steps)
+
+    def _play_steps(self, steps: Block) -> Floats:
+        market, outcome = self._setting.info, self.outcome
         stock, shape = int(outcome.totals[0, -1, STOCK]), steps.values.shape
         wanted, posted, sales = _scratch(shape)
         posted, met = posted if self._rules else wanted, np.zeros(shape[0], dtype=np.int64)
@@ -100,13 +121,16 @@ class FastRun:
             posted[0, met[row]] = np.nan
             self._fail(steps, stock, written, int(met[row]), refusal)
         self._write(steps, stock, written, shape[1])
-        self._buyers += len(block.times)
+        self._started = True
         return wanted[0, : met[0]]
 
     def finish(self) -> None:
-        """Hold the reviews after the last buyer. Only a log or a user's class can tell."""
-        if self._reviews and not self._reviews.finished and (self._log or self._strategy.users):
+        """Hold the reviews after the last buyer, where anyone can tell, and finish recording."""
+        watched = self._log or self._recorder or self._strategy.users
+        if watched and self._reviews and not self._reviews.finished:
             self.play(no_buyers(self._buyers))
+        while self._recorder and self._recorder.done < len(self._checkpoints):
+            self._recorder.sample()
 
     def compile(self) -> None:
         """Compile the loop without playing. Raises CannotCompile."""
@@ -124,7 +148,7 @@ class FastRun:
             sizes = np.ones(steps.values.shape if rules else (0, 0), dtype=np.int64)
         if isinstance(pricer, Native):
             restart = _NOTHING, _NOTHING, -1, _NOTHING
-            if not (self._buyers or self._strategy.users):
+            if not (self._started or self._strategy.users):
                 keys = self._keys.view(np.int64)
                 restart = pricer.memory, pricer.memory.copy(), key_word(pricer), keys
             columns = steps.times, left, np.ascontiguousarray(steps.values), sizes
@@ -186,11 +210,6 @@ def _scratch(shape: tuple[int, ...]) -> tuple[NDArray[Any], ...]:
 @functools.lru_cache(maxsize=8)
 def _native_rules(market: MarketInfo) -> Native:
     return Native(Rules(market), self_contained=True)
-
-
-def no_buyers(first: int = 0) -> Block:
-    """An empty block."""
-    return Block(first, np.empty(0), np.empty(0), np.empty((1, 0)))
 
 
 def compile_now(setting: Setting, strategy: Prepared) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Generator
 import numpy as np
 import simpy
 
-from market_sim.demand.setting import Buyer, Setting, checkpoints
+from market_sim.demand.setting import Arrival, Setting, checkpoints
 from market_sim.engines.outcome import PRICE_BINS, Outcome
 from market_sim.engines.primitives import FIRST, Alarm, Inventory
+from market_sim.engines.recording import Recorder
 from market_sim.events.writer import EventLog
 
 
@@ -20,7 +21,9 @@ class Ledger:
         inventory: Inventory,
         setting: Setting,
         log: EventLog | None,
+        recorder: Recorder | None,
     ) -> None:
+        self._recorder = recorder
         self.env, self.inventory, self.log = env, inventory, log
         self.revenue = self._asked = 0.0
         self._offers_by_price = [0] * (PRICE_BINS + 1)
@@ -31,7 +34,7 @@ class Ledger:
         self._totals: list[tuple[float, ...]] = []
         env.process(self._sample(checkpoints(setting.info)[:-1].tolist()))
 
-    def arrival(self, buyer: Buyer) -> None:
+    def arrival(self, buyer: Arrival) -> None:
         """A buyer comes."""
         if self.log:
             number, time, value, left, regime, items = buyer
@@ -67,7 +70,7 @@ class Ledger:
         if self.log:
             self.log.sold_out(self.env.now)
 
-    def note(self, event: str, **fields: float) -> None:
+    def note(self, event: str, **fields: object) -> None:
         """A market feature's event."""
         if self.log:
             self.log.feature(event, self.env.now, **fields)
@@ -84,6 +87,8 @@ class Ledger:
             self._checkpoint()
 
     def _checkpoint(self) -> None:
+        if self._recorder:
+            self._recorder.sample()
         stock = self.inventory.level
         away = self._supply - self.sold - stock
         self._totals.append((self.revenue, stock, self._offers, self._asked, away))

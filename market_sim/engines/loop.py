@@ -5,6 +5,7 @@ It is compiled together with a strategy, or runs in Python with one that is not 
 
 import math
 import numbers
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from market_sim._support.arrays import Floats, Ints
@@ -163,6 +164,19 @@ def as_price(answer: object) -> float:
 def is_listed(price: float, listed: frozenset[float]) -> bool:
     """Whether the market's list has this price. Compiled code gets the list as an array."""
     return price in listed
+
+
+def price_check(market: MarketInfo) -> Callable[[object], float]:
+    """A function that returns a price as a float, or raises StrategyError if it is not allowed."""
+    listed = frozenset(market.prices or ())
+
+    def check(answer: object) -> float:
+        price = as_price(answer)
+        if (price in listed if listed else 0 <= price <= market.max_price) or price == math.inf:
+            return price
+        raise not_allowed(market, price)
+
+    return check
 
 
 def not_allowed(market: MarketInfo, price: float) -> StrategyError:

@@ -1,5 +1,7 @@
 """What the engines report."""
 
+from collections.abc import Mapping
+
 import attrs
 import numpy as np
 
@@ -22,6 +24,8 @@ class Outcome:
     away: Floats | None = None
     """By replication and checkpoint, the items that are neither sold nor on sale: in checkout, or
     not yet delivered. None stands for all 0."""
+    recorded: Mapping[str, Floats] = attrs.field(factory=dict)
+    """What `Recorder` found, if this is a single replication that was recorded."""
 
     @property
     def revenue(self) -> Floats:
@@ -44,6 +48,8 @@ class Outcome:
     @classmethod
     def joined(cls, parts: "list[Outcome]") -> "Outcome":
         """The replications of all `parts`, in order."""
+        if len(parts) == 1:
+            return parts[0]
         totals = np.concatenate([part.totals for part in parts])
         offers = np.sum([part.offers_by_price for part in parts], axis=0)
         away = [part.away for part in parts if part.away is not None]

@@ -7,13 +7,18 @@ from typing import Any
 
 import attrs
 
-from market_sim._support.streams import Purpose, stream_keys
-from market_sim.demand.setting import Block, Setting
+from market_sim._support.streams import Purpose, stream_key, stream_keys
+from market_sim.demand.setting import Block, Setting, checkpoints
+from market_sim.engines.extensions import earlier_seasons_of
 from market_sim.engines.fast import FastRun
 from market_sim.engines.outcome import OFFERS, Outcome
 from market_sim.engines.prepared import Prepared
-from market_sim.engines.simulation import open_shop
+from market_sim.engines.recording import Recorder
+from market_sim.engines.simulation import Season
 from market_sim.events.writer import EventLog, open_log
+
+EARLIER_SEASONS = 2**40
+"""The number of the first replication from which buyers learn. No run reaches it."""
 
 
 @attrs.frozen
@@ -33,7 +38,7 @@ def play(
     on_block: Callable[[Block], None] = lambda block: None,
 ) -> list[Outcome]:
     """Each strategy's outcome in at most `setting.batch_size` replications. With `logs`, or with a
-    user's class, there must be only one.
+    user's class, there must be only one. So too for a replication that is to be recorded.
 
     `on_block` is called as each block of buyers is drawn: once for the fast loop, and once for each
     strategy and replication on SimPy.
@@ -75,8 +80,11 @@ def _play_fast(
 ) -> dict[int, Outcome]:
     """The outcomes of those on the fast loop, by place. Their buyers are drawn only once."""
     keys = stream_keys(seed, replications, Purpose.STRATEGY)
+    recorders = [
+        _recorder(each, replications[0]) if len(keys) == 1 else None for each in strategies
+    ]
     runs = {
-        place: FastRun(setting, strategy, keys, logs[place])
+        place: FastRun(setting, strategy, keys, logs[place], recorders[place])
         for place, strategy in enumerate(strategies)
         if strategy.engine != "simpy"
     }
@@ -88,7 +96,7 @@ def _play_fast(
     for place, run in runs.items():
         run.finish()
         _finish(logs[place], setting, run.outcome, setting.info.horizon)
-    return {place: run.outcome for place, run in runs.items()}
+    return {place: _with_record(run.outcome, recorders[place]) for place, run in runs.items()}
 
 
 def _play_simpy(
@@ -99,11 +107,43 @@ def _play_simpy(
     replication: int,
     blocks: Iterator[Block],
 ) -> Outcome:
-    shop = open_shop(setting, strategy, seed, replication, blocks, log)
-    shop.env.run()
-    outcome = shop.ledger.close()
-    _finish(log, setting, outcome, max(setting.info.horizon, shop.env.now))
-    return outcome
+    learned, recorder = _learned(setting, strategy, seed), _recorder(strategy, replication)
+    pricer = strategy.start(stream_key(seed, replication, Purpose.STRATEGY))
+    if recorder and pricer.recorded_values:
+        recorder.sources[f"strategy {strategy.label!r}"] = pricer.recorded_values
+    seller = strategy.label, pricer
+    season = Season(setting, seller, seed, replication, blocks, log, recorder, learned)
+    season.simulation.run()
+    outcome = season.ledger.close()
+    _finish(log, setting, outcome, max(setting.info.horizon, season.ledger.env.now))
+    return _with_record(outcome, recorder)
+
+
+def _learned(setting: Setting, strategy: Prepared, seed: int) -> Mapping[str, Any]:
+    """What the behaviour learns from its earlier seasons, which have buyers of their own."""
+    if seed not in strategy.learned:
+        learned: Mapping[str, Any] = {}
+        for replication in range(
+            EARLIER_SEASONS, EARLIER_SEASONS + earlier_seasons_of(setting.behaviour)
+        ):
+            pricer = strategy.start(stream_key(seed, replication, Purpose.STRATEGY))
+            buyers = setting.buyers(seed, range(replication, replication + 1))
+            season = Season(
+                setting, (strategy.label, pricer), seed, replication, buyers, learned=learned
+            )
+            season.simulation.run()
+            learned = season.lessons()
+        strategy.learned[seed] = learned
+    return strategy.learned[seed]
+
+
+def _recorder(strategy: Prepared, replication: int) -> Recorder | None:
+    recorded = replication < strategy.recorded_seasons
+    return Recorder(len(checkpoints(strategy.market))) if recorded else None
+
+
+def _with_record(outcome: Outcome, recorder: Recorder | None) -> Outcome:
+    return attrs.evolve(outcome, recorded=recorder.values) if recorder else outcome
 
 
 def _finish(log: EventLog | None, setting: Setting, outcome: Outcome, time: float) -> None:

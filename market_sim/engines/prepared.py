@@ -3,24 +3,26 @@
 import copy
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from market_sim._support.jit import CannotCompile, Native
-from market_sim._support.kinds import plain, record_of
+from market_sim._support.kinds import UsersKind, plain, record_of
 from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Setting
-from market_sim.engines.loop import as_price, not_allowed
+from market_sim.engines.loop import price_check
 from market_sim.errors import InputError, StrategyError
-from market_sim.market import MarketInfo, State, mean_group_size
+from market_sim.market import MarketInfo, State, StateWithContext, mean_group_size
 from market_sim.strategies.custom import CustomStrategy
+from market_sim.strategies.deliveries import counting_deliveries
 from market_sim.strategies.groups import InGroups
 from market_sim.strategies.protocol import Pricer, Strategy, opening_pricer
 
 ENGINES = ("auto", "simpy", "compiled")
+RECORDED_SEASONS = 20
 _ON_THE_FAST_LOOP = ("limits", "groups")
 """With the other features, things happen between one arrival and the next."""
 
@@ -31,14 +33,16 @@ class Methods(NamedTuple):
     price: Callable[[float, int, float], float]
     """(time, inventory, buyers_left)"""
     observe: Callable[[float, bool], None]
-    reveal: Callable[[int], None] | None = None
+    tell: Callable[[int, Any], None] | None = None
+    """(regime, context), before `price`. Only an oracle learns the regime."""
+    recorded_values: Callable[[], Mapping[str, Any]] | None = None
 
 
 class Prepared:
     """Making one raises InputError if the strategy does not suit the setting or the engine."""
 
     def __init__(self, strategy: Strategy, setting: Setting, engine: str = "auto") -> None:
-        self.label, self.market = strategy.label, setting.info
+        self.label, self.market, self._setting = strategy.label, setting.info, setting
         self.users = users = strategy if isinstance(strategy, CustomStrategy) else None
         """The strategy, if it is a user's class."""
         self._opening = opening = None if users else _opening(strategy, setting)
@@ -49,6 +53,14 @@ class Prepared:
         """The strategy with its defaults filled in, as plain data."""
         self.engine = _engine(users, setting, engine)
         """Where it runs: "simpy", or on the fast loop as "compiled" or "python"."""
+        records = hasattr(users.plugin.load() if users else opening, "recorded_values")
+        own_code = (records and users) or any(isinstance(e, UsersKind) for e in setting.extensions)
+        self.recorded_seasons = (
+            RECORDED_SEASONS if own_code else int(records or bool(setting.behaviour))
+        )
+        """How many of the first replications are recorded."""
+        self.learned: dict[int, Mapping[str, Any]] = {}
+        """By seed, what the behaviour has learned from its earlier seasons with this strategy."""
 
     @functools.cached_property
     def opening(self) -> Native:
@@ -58,14 +70,16 @@ class Prepared:
     def start(self, key: float) -> Methods:
         """A new season's pricer, which draws from the stream `key`."""
         if self.users:
-            return _checked(self.instance(key), self.market)
-        native = self.opening.copy()
+            return _checked(self.instance(key), self.market, self._setting.behaviour is not None)
+        native, restocks = self.opening.copy(), self._setting.market.restocks
         if (word := key_word(native)) >= 0:
             native.memory.view(np.float64)[word] = key
+        price, observe = native.bound(_price, "(f8, i8, f8)"), native.bound(_observe, "(f8, b1)")
+        if restocks:
+            price = counting_deliveries(price, restocks, self.market.horizon)
         reveal = native.bound(_reveal, "(i8,)") if self.sees_regime else None
-        return Methods(
-            native.bound(_price, "(f8, i8, f8)"), native.bound(_observe, "(f8, b1)"), reveal
-        )
+        tell = None if reveal is None else lambda regime, context: reveal(regime)
+        return Methods(price, observe, tell, recorded_values_of(native))
 
     def instance(self, key: float) -> Any:
         """The user's class, made for one season."""
@@ -99,9 +113,20 @@ def key_word(pricer: Native) -> int:
     return next((word for path, word in pricer.words.items() if path.endswith("rng.key")), -1)
 
 
+def recorded_values_of(pricer: Any) -> Callable[[], Mapping[str, Any]] | None:
+    """A pricer's method of that name, if it has one. It runs in Python, even if the rest is
+    compiled, on a copy of the state."""
+    if not isinstance(pricer, Native):
+        return getattr(pricer, "recorded_values", None)
+    if hasattr(pricer.layout.cls, "recorded_values"):
+        return lambda: pricer.snapshot().recorded_values()
+    return None
+
+
 def _engine(users: CustomStrategy | None, setting: Setting, asked: str) -> str:
     waiting = [name for name in setting.market.features if name not in _ON_THE_FAST_LOOP]
-    features = " or ".join(f"market.{name}" for name in waiting)
+    own = ["a behaviour"] * bool(setting.behaviour) + ["features"] * bool(setting.features)
+    features = " or ".join([*(f"market.{name}" for name in waiting), *own])
     if features and asked == "compiled":
         problem = f"the compiled engine cannot run {features}"
         raise InputError(f"{problem}; choose the engine auto or simpy")
@@ -121,18 +146,22 @@ def failure(strategy: str, when: str, error: BaseException) -> StrategyError:
     return StrategyError(f"strategy {strategy!r} failed {when}: {cause}")
 
 
-def _checked(instance: Any, market: MarketInfo) -> Methods:
+def _checked(instance: Any, market: MarketInfo, has_context: bool) -> Methods:
     """A user's instance, with a check on every price that it returns."""
-    listed = frozenset(market.prices or ())
+    check, context = price_check(market), None
 
-    def checked_price(time: float, inventory: int, buyers_left: float) -> float:
+    def price(time: float, inventory: int, buyers_left: float) -> float:
         left = int(buyers_left) if buyers_left % 1 == 0 else buyers_left
-        price = as_price(instance.price(State(time, inventory, left)))
-        if (price in listed if listed else 0 <= price <= market.max_price) or price == math.inf:
-            return price
-        raise not_allowed(market, price)
+        if context is None:
+            return check(instance.price(State(time, inventory, left)))
+        return check(instance.price(StateWithContext(time, inventory, left, context)))
 
-    return Methods(checked_price, instance.observe)
+    def tell(regime: int, told: Any) -> None:
+        nonlocal context
+        context = told
+
+    recorded = getattr(instance, "recorded_values", None)
+    return Methods(price, instance.observe, tell if has_context else None, recorded)
 
 
 def _price(pricer: Pricer, time: float, inventory: int, buyers_left: float) -> float:

@@ -19,13 +19,13 @@ class Alarm(simpy.Event):
         heappush(env._queue, (time, priority, next(env._eid), self))
 
 
-class PriceRequest(simpy.Event):
-    """The seller waits for this before the buyer who sends it does, so the seller wakes first."""
+class UrgentEvent(simpy.Event):
+    """A question for the seller, or an answer. Those who wait for it wake in that order."""
 
-    def send(self, question: object) -> simpy.Event:
+    def send(self, message: object) -> simpy.Event:
         """It is urgent, so the buyer is served before the next one of that instant arrives."""
         env = self.env
-        self._ok, self._value = True, question
+        self._ok, self._value = True, message
         heappush(env._queue, (env._now, URGENT, next(env._eid), self))
         return self
 

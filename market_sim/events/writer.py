@@ -35,7 +35,8 @@ class EventLog(structlog.BoundLoggerBase):
     def run_started(self, description: Mapping[str, Any]) -> None:
         """The market, demand, strategy, seed and replication, as plain data."""
         market = description["market"]
-        self._format, self._groups = format_for(market), "groups" in market
+        extended = {"behaviour", "features"} & set(description)
+        self._format, self._groups = 2 if extended else format_for(market), "groups" in market
         start = {
             "event": "run_started",
             "time": 0.0,
@@ -103,8 +104,8 @@ class EventLog(structlog.BoundLoggerBase):
         """The last item on sale has been taken. With market features it may happen again."""
         self._emit({"event": "sold_out", "time": time})
 
-    def feature(self, event: str, time: float, **fields: float) -> None:
-        """An event of a market feature."""
+    def feature(self, event: str, time: float, **fields: object) -> None:
+        """An event of a feature or a behaviour."""
         self._emit({"event": event, "time": time, **fields})
 
     def run_finished(

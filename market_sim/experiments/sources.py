@@ -76,7 +76,7 @@ def forget(modules: Iterable[str]) -> None:
 
 def kinds_of(cell: Cell) -> tuple[object, ...]:
     """The parts of a cell that may hold a user's code or objects."""
-    return cell.setting.demand, cell.setting.arrivals, *cell.strategies
+    return cell.setting.demand, cell.setting.arrivals, *cell.setting.extensions, *cell.strategies
 
 
 def _plugins_in(thing: object) -> Iterator[Plugin]:

@@ -65,7 +65,7 @@ def _misplaced(error: InputError, table: Mapping[str, Any]) -> InputError | None
             holder = holder[int(step)]
         elif isinstance(holder, dict):
             holder = holder.get(step)
-    for key in ("seed", "replications", "strategies"):
+    for key in ("seed", "replications", "strategies", "features"):
         if isinstance(holder, dict) and key in holder and quoted(key) in error.problem:
             if error.key == "sweep" and isinstance(holder[key], list):
                 continue
@@ -105,7 +105,11 @@ def _anchored(thing: Any, folder: Path, key: str = "") -> Any:
     last = key.rpartition(".")[2]
     if isinstance(thing, str) and last == "file" and thing.strip():
         return folder / os.path.expanduser(thing)  # noqa: PTH111 - Path's raises for unknown users
-    if isinstance(thing, str) and last in ("kind", "strategies") and ".py:" in thing:
+    if (
+        isinstance(thing, str)
+        and last in ("kind", "strategies", "behaviour", "features")
+        and ".py:" in thing
+    ):
         return str(folder / thing)
     return thing
 

@@ -7,12 +7,14 @@ from typing import Any
 
 import attrs
 
-from market_sim._support.kinds import plain, record_of
+from market_sim._support.kinds import Kind, plain, record_of
 from market_sim._support.params import list_of, table_of, valid_seed, whole
 from market_sim.demand.arrivals.clocks import Arrivals
 from market_sim.demand.catalogue import ARRIVALS, as_demand
 from market_sim.demand.setting import Setting
 from market_sim.demand.values import Demand
+from market_sim.engines.behaviours.catalogue import BEHAVIOURS
+from market_sim.engines.extensions import FEATURES, check_extensions
 from market_sim.errors import InputError, quoted, under
 from market_sim.market import Market
 from market_sim.scenario.sweep import Sweep, cell_title, changed, checked_sweep, combinations
@@ -51,7 +53,8 @@ class Scenario:
 
     Each part may be an object or the table that a scenario file would have. `demand` may also be a
     frozen scipy.stats distribution, or an array of values to draw from. A strategy may also be a
-    kind's name or your own class. With a `sweep`, the attributes are those of the first cell.
+    kind's name or your own class. So may `behaviour`, and each of `features` is a class of your
+    own. With a `sweep`, the attributes are those of the first cell.
     """
 
     market: Market
@@ -61,6 +64,8 @@ class Scenario:
     seed: int
     replications: int
     sweep: Sweep
+    behaviour: Kind | None
+    features: tuple[Kind, ...]
     _cells: tuple[Cell, ...] = attrs.field(init=False, repr=False, eq=False)
 
     def __init__(
@@ -73,6 +78,8 @@ class Scenario:
         seed: int = 1,
         replications: int = 200,
         sweep: Mapping[str, Iterable[Any]] | None = None,
+        behaviour: object = None,
+        features: Sequence[object] | None = None,
     ) -> None:
         with under("seed"):
             seed = valid_seed(seed)
@@ -84,11 +91,20 @@ class Scenario:
         strategies = list(strategies) if isinstance(strategies, Iterator) else strategies
         _check_rows(sweep, strategies)
         parts = {"market": market, "demand": demand, "arrivals": arrivals, "strategies": strategies}
+        parts |= {"behaviour": behaviour, "features": features or None}
         built: dict[tuple[object, ...], Any] = {}
         cells = tuple(_cell(parts, changes, built) for changes in combinations(sweep))
         first, unnamed = cells[0].setting, built[_identity("strategies", next(combinations(sweep)))]
         self.__attrs_init__(
-            first.market, first.demand, unnamed, first.arrivals, seed, replications, sweep
+            first.market,
+            first.demand,
+            unnamed,
+            first.arrivals,
+            seed,
+            replications,
+            sweep,
+            first.behaviour,
+            tuple(first.features),
         )
         object.__setattr__(self, "_cells", cells)
 
@@ -113,6 +129,8 @@ _BUILDERS: dict[str, Any] = {
     "demand": as_demand,
     "arrivals": ARRIVALS.build,
     "strategies": list_of(STRATEGIES.build, MAX_STRATEGIES),
+    "behaviour": BEHAVIOURS.build,
+    "features": list_of(FEATURES.build, 100),
 }
 
 
@@ -121,13 +139,15 @@ def _cell(parts: Mapping[str, Any], changes: Mapping[str, Any], built: dict[Any,
     swept, tables, mine = plain(changes), changed(parts, changes), {}
     try:
         for name, build in _BUILDERS.items():
-            if tables[name] is None and name != "arrivals":
+            if tables[name] is None and name in ("market", "demand", "strategies"):
                 raise InputError(f"is missing; a scenario needs a [{name}] table", name)
             if (identity := _identity(name, changes)) not in built:
                 with under(name):
                     built[identity] = None if tables[name] is None else build(tables[name])
             mine[name] = built[identity]
-        setting = Setting(mine["market"], mine["demand"], mine["arrivals"])
+        extensions = mine["behaviour"], mine["features"] or ()
+        setting = Setting(mine["market"], mine["demand"], mine["arrivals"], *extensions)
+        check_extensions(setting)
         return Cell(swept, setting, distinctly_named(mine["strategies"]))
     except InputError as error:
         raise InputError(error.problem + in_cell(swept), error.key) from None

@@ -12,7 +12,7 @@ from market_sim._support.params import list_of
 from market_sim.errors import InputError, quoted, suggestion, under
 
 MAX_CELLS = 10_000
-SWEEPABLE = ("market", "demand", "arrivals", "strategies")
+SWEEPABLE = ("market", "demand", "arrivals", "strategies", "behaviour", "features")
 Sweep = Mapping[str, Sequence[Any]]
 
 

@@ -15,7 +15,9 @@ class CustomStrategy(UsersKind, Strategy):
     """`Class(market, rng, **keys)`, with the methods `price(state)` and `observe(price, sold)`."""
 
     def __attrs_post_init__(self) -> None:
-        self.plugin.check(("market", "rng"), self.keys, "price", "observe")
+        self.plugin.check(
+            ("market", "rng"), self.keys, "price", "observe", optional=("recorded_values",)
+        )
 
     @property
     def asks_to_be_compiled(self) -> bool:

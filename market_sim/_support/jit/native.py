@@ -1,10 +1,12 @@
 """An ordinary object's state, in a form that compiled code works on."""
 
 import contextlib
+import copy
 import ctypes
 import functools
 import json
 from collections.abc import Callable
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,7 @@ import numpy as np
 from market_sim._support.files import atomically
 from market_sim._support.jit.cache import cache_folder
 from market_sim._support.jit.entry import entry_point
-from market_sim._support.jit.layout import Field, LaidOut, NeedsWiderField
+from market_sim._support.jit.layout import NUMBERS, Field, LaidOut, Layout, NeedsWiderField
 
 _ADDRESS = 4
 """Which word of an array's field points to its items."""
@@ -79,6 +81,27 @@ class Native:
         vars(call)["native"] = self  # the address is good only while this lives
         return call
 
+    def snapshot(self) -> Any:
+        """A copy of the instance, with the state that compiled code has left it in."""
+        return self._read_object(self._instance, self.layout)
+
+    def _read_object(self, original: Any, layout: Layout) -> Any:
+        if isinstance(original, tuple):
+            return original
+        twin = copy.copy(original)
+        for name, field in layout.fields.items():
+            words, value = self.memory[field.word :], getattr(original, name, None)
+            if field.kind == "object":
+                value = self._read_object(value, field.detail)
+            elif field.kind in NUMBERS:
+                missing = field.optional and not words[1] & 0xFF
+                value = None if missing else words[:1].view(field.kind)[0].item()
+            elif field.kind == "array" and not field.detail[3]:
+                value = _read_array(words, *field.detail[:2])
+            with contextlib.suppress(AttributeError):  # a constant of a class with slots
+                object.__setattr__(twin, name, value)
+        return twin
+
     def __index__(self) -> int:
         return self.address
 
@@ -94,6 +117,13 @@ class Native:
                 from numba.core.runtime import nrt
 
                 nrt.MemInfo(int(self.memory[field.word]))  # takes over the array, and frees it
+
+
+def _read_array(words: Any, dtype: str, dimensions: int) -> Any:
+    shape, strides = words[_ADDRESS + 1 :][: 2 * dimensions].reshape(2, dimensions).tolist()
+    interface = {"typestr": np.dtype(dtype).str, "data": (int(words[_ADDRESS]), True), "version": 3}
+    interface |= {"shape": tuple(shape), "strides": tuple(strides)}
+    return np.array(SimpleNamespace(__array_interface__=interface))
 
 
 def _words(field: Field, value: Any) -> list[int]:

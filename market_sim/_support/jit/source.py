@@ -1,5 +1,6 @@
 """What code a function or class can reach, and a hash that changes whenever that code does."""
 
+import contextlib
 import hashlib
 import inspect
 import sys
@@ -80,7 +81,9 @@ def references(function: FunctionType) -> dict[str, Any]:
     known = function.__globals__
     found = {name: known[name] for name in names_in(function) if name in known}
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
-    found |= {name: cell.cell_contents for name, cell in cells}
+    for name, cell in cells:
+        with contextlib.suppress(ValueError):  # it has not been assigned yet
+            found[name] = cell.cell_contents
     return {name: _REPLACEMENTS.get(id(thing), thing) for name, thing in found.items()}
 
 

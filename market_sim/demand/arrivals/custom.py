@@ -33,7 +33,7 @@ class CustomArrivals(UsersKind, Arrivals):
             raise InputError("is missing (the season's length)", "horizon")
         with under("horizon"):
             number(above=0)(self.keys["horizon"])
-        self.plugin.check(("market", "rng"), self.class_keys(), "times")
+        self.plugin.check(("market", "rng"), self.class_keys(), "times", optional=("forecast",))
 
     def class_keys(self) -> dict[str, Any]:
         """The keys that the user's class is given."""

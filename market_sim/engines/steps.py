@@ -1,5 +1,7 @@
 """What the fast loop goes through: a block's buyers, with the reviews that fall among them."""
 
+from typing import Any
+
 import attrs
 import numpy as np
 
@@ -44,3 +46,20 @@ class ReviewInserter:
             regimes=regimes,
             sizes=merged(sizes, 0),
         )
+
+
+def no_buyers(first: int = 0) -> Block:
+    """An empty block."""
+    return Block(first, np.empty(0), np.empty(0), np.empty((1, 0)))
+
+
+def split(steps: Block, end: int) -> tuple[Block, Block]:
+    """The steps before `end`, and the rest."""
+
+    def part(first: int, span: slice) -> Block:
+        columns = steps.times, steps.buyers_left, steps.values, steps.regimes, steps.sizes
+        sliced: list[Any] = [None if c is None else c[..., span] for c in columns]
+        return Block(first, *sliced)
+
+    buyers = end if steps.sizes is None else int(np.count_nonzero(steps.sizes[0, :end]))
+    return part(steps.first, slice(end)), part(steps.first + buyers, slice(end, None))

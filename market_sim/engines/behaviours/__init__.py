@@ -1,0 +1,1 @@
+"""The built-in behaviours of buyers. Each uses only what a user's behaviour is given."""

@@ -1,0 +1,77 @@
+"""Call an extension's methods so that a failure or a wrong answer names it and its line."""
+
+import inspect
+from collections.abc import Callable, Generator
+from typing import Any, TypeGuard
+
+import numpy as np
+import simpy
+
+from market_sim._support.plugins import describe_failure
+from market_sim.engines.loop import price_check
+from market_sim.engines.shop import Buyer
+from market_sim.errors import InputError, RunError, StrategyError, quoted
+from market_sim.market import MarketInfo
+
+
+def is_process(answer: object) -> TypeGuard[Generator[simpy.Event, Any, Any]]:
+    """Whether a hook returned a generator, for SimPy to run."""
+    return inspect.isgenerator(answer)
+
+
+def watched(
+    label: str, name: str, method: Callable[..., Any], env: simpy.Environment, market: MarketInfo
+) -> Callable[..., Any]:
+    """`method`, which may return a generator, with its answers checked."""
+    check = price_check(market) if name == "adjust_price" else _CHECKS.get(name)
+
+    def checked(answer: object) -> object:
+        try:
+            return check(answer) if check else answer
+        except (InputError, StrategyError) as error:
+            raise RunError(f"{label} failed at time {env.now:g}: in {name}, {error}") from None
+
+    def process(steps: Generator[simpy.Event, Any, Any]) -> Any:
+        try:
+            answer = yield from steps
+        except (RunError, StrategyError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise extension_failure(label, env, error) from error
+        return checked(answer)
+
+    def call(*arguments: object) -> object:
+        try:
+            answer = method(*arguments)
+        except (RunError, StrategyError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise extension_failure(label, env, error) from error
+        may_wait = name not in ("accepts", "context", "adjust_price")
+        return process(answer) if may_wait and is_process(answer) else checked(answer)
+
+    return call
+
+
+def extension_failure(label: str, env: simpy.Environment, error: BaseException) -> RunError:
+    """The error that stops a run when an extension raises `error`."""
+    return RunError(f"{label} failed at time {env.now:g}: {describe_failure(error)}")
+
+
+def _yes_or_no(answer: object) -> bool:
+    if not isinstance(answer, bool | np.bool_):
+        raise InputError(f"it returned {quoted(answer)}, which is neither True nor False")
+    return bool(answer)
+
+
+def _not_the_buyer(answer: object) -> object:
+    if isinstance(answer, Buyer):
+        raise InputError("it returned the buyer, which would show the seller the value")
+    return answer
+
+
+_CHECKS: dict[str, Callable[[object], object]] = {
+    "accepts": _yes_or_no,
+    "checkout": _yes_or_no,
+    "context": _not_the_buyer,
+}
