@@ -88,9 +88,8 @@ class ExtendedSimulation(Simulation):
             self.env.step()
         except MarketError:
             raise
-        except (Exception, SystemExit) as error:  # from a process that an extension started
-            cause = error.__cause__ or error
-            raise extension_failure("a process of an extension", self.env, cause) from cause
+        except (Exception, SystemExit) as error:  # such as a yield of something that is no event
+            raise extension_failure("a process of an extension", self.env, error) from error
 
     def buyer(self, me: Arrival) -> Process:
         number, time, value, self._buyers_left, regime, size = me

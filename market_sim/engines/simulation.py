@@ -22,6 +22,7 @@ from market_sim.engines.ledger import Ledger
 from market_sim.engines.prepared import Methods
 from market_sim.engines.primitives import Inventory
 from market_sim.engines.recording import Recorder
+from market_sim.engines.watching import WatchedEnvironment
 from market_sim.errors import RunError
 from market_sim.events.writer import EventLog
 
@@ -43,7 +44,8 @@ class Season:
         recorder: Recorder | None = None,
         learned: Mapping[str, Any] | None = None,
     ) -> None:
-        env, key = simpy.Environment(0.0), functools.partial(stream_key, seed, replication)
+        env = (WatchedEnvironment if setting.extensions else simpy.Environment)(0.0)
+        key = functools.partial(stream_key, seed, replication)
         inventory = Inventory(env, init=setting.market.inventory)
         self.ledger = Ledger(env, inventory, setting, log, recorder)
         self._behaviour: Extension | None = None

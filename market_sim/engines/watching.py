@@ -1,6 +1,7 @@
 """Call an extension's methods so that a failure or a wrong answer names it and its line."""
 
 import inspect
+import math
 from collections.abc import Callable, Generator
 from typing import Any, TypeGuard
 
@@ -12,6 +13,36 @@ from market_sim.engines.loop import price_check
 from market_sim.engines.shop import Buyer
 from market_sim.errors import InputError, RunError, StrategyError, quoted
 from market_sim.market import MarketInfo
+
+_NOT_THEIRS = (RunError, StrategyError)
+"""These already say who failed."""
+
+
+class WatchedEnvironment(simpy.Environment):
+    """For markets with extensions, which may start processes of their own."""
+
+    def timeout(self, delay: float = 0, value: Any = None) -> simpy.Timeout:
+        """SimPy would take NaN, and would let a numpy number become the time."""
+        if not 0 <= delay <= math.inf:
+            raise ValueError(f"a delay must be 0 or more, not {delay}")
+        return simpy.Timeout(self, float(delay), value)
+
+    def process(self, generator: Any) -> simpy.Process:
+        """SimPy rebuilds a process's exception from its arguments, which can lose it."""
+        if not is_process(generator):
+            raise TypeError(f"a process must be a generator, not {quoted(generator)}")
+        return simpy.Process(self, _watched_process("a process of an extension", self, generator))
+
+
+def _watched_process(
+    label: str, env: simpy.Environment, steps: Generator[simpy.Event, Any, Any]
+) -> Generator[simpy.Event, Any, Any]:
+    try:
+        return (yield from steps)
+    except _NOT_THEIRS:
+        raise
+    except (Exception, SystemExit) as error:
+        raise extension_failure(label, env, error) from error
 
 
 def is_process(answer: object) -> TypeGuard[Generator[simpy.Event, Any, Any]]:
@@ -32,18 +63,12 @@ def watched(
             raise RunError(f"{label} failed at time {env.now:g}: in {name}, {error}") from None
 
     def process(steps: Generator[simpy.Event, Any, Any]) -> Any:
-        try:
-            answer = yield from steps
-        except (RunError, StrategyError):
-            raise
-        except (Exception, SystemExit) as error:
-            raise extension_failure(label, env, error) from error
-        return checked(answer)
+        return checked((yield from _watched_process(label, env, steps)))
 
     def call(*arguments: object) -> object:
         try:
             answer = method(*arguments)
-        except (RunError, StrategyError):
+        except _NOT_THEIRS:
             raise
         except (Exception, SystemExit) as error:
             raise extension_failure(label, env, error) from error

@@ -277,10 +277,10 @@ class Counting(Plain):
 
 @pytest.mark.parametrize("engine", ["simpy", "auto", "compiled"])
 def test_a_strategy_records_numbers_at_each_checkpoint(engine):
-    arrivals = ms.demand.Timestamps([2.5, 2.6, 3.5], horizon=4)
+    arrivals = ms.demand.Timestamps([1.5, 1.6, 3.5], horizon=4)
     market = {"buyers": 4, "inventory": 9, "max_price": 1}
     scenario = ms.Scenario(market, Trace([1, 0, 1]), [Counting], arrivals=arrivals)
     log, outcome = played(scenario, engine)
-    assert outcome.recorded["counts"].tolist() == [[0, 0], [0, 0], [1, 1], [1, 2]]
-    np.testing.assert_equal(outcome.recorded["last"], [math.nan, math.nan, 0.5, 0.5])
+    assert outcome.recorded["counts"].tolist() == [[0, 0], [1, 1], [1, 1], [1, 2]]
+    np.testing.assert_equal(outcome.recorded["last"], [math.nan, 0.5, 0.5, 0.5])
     assert log == played(scenario, "simpy")[0]
