@@ -10,8 +10,6 @@ from market_sim.selling.result import Plan, details_of_plan
 
 NEARLY_AS_WELL = 0.01
 """One price does nearly as well as a plan that gains less than this share over it."""
-LIKELY = 0.01
-"""A rule is shown if it applies in at least this share of seasons."""
 _HEADERS = {"last_price": "price so far", "changes_left": "changes left"}
 
 
@@ -85,12 +83,14 @@ def rule_headers(plan: Plan) -> list[str]:
     return ["at time", *state, "items left", "charge", "chance"]
 
 
-def rule_rows(plan: Plan, most_rows: int, most_each: int) -> tuple[list[list[list[str]]], bool]:
-    """For each review its likely rules as cells, and whether they are all there.
+def rule_rows(
+    plan: Plan, least: float, most_rows: int, most_each: int
+) -> tuple[list[list[list[str]]], bool]:
+    """For each review, the cells of its rules with a chance of `least`; and whether that is all.
 
     If there are more than `most_rows`, evenly spaced reviews get their `most_each` likeliest.
     """
-    reviews = [_merged(rules) for rules in details_of_plan(plan).rule_book.likely(LIKELY) if rules]
+    reviews = [_merged(rules) for rules in details_of_plan(plan).rule_book.likely(least) if rules]
     if not (whole := sum(map(len, reviews)) <= most_rows):
         reviews = [_likeliest(rules, most_each) for rules in reviews]
         samples = (reviews[::step] for step in itertools.count(1))

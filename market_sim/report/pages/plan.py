@@ -6,12 +6,12 @@ from market_sim.report.plots.plan import plot_planned_prices, plot_policy
 from market_sim.report.wording import price
 from market_sim.selling.result import Plan, details_of_plan
 
-MAX_ROWS, MAX_ROWS_A_REVIEW = 3000, 30
+LEAST_CHANCE, MAX_ROWS, MAX_ROWS_A_REVIEW = 0.001, 5000, 100
 
 
 def plan_page(plan: Plan) -> str:
     """The report's HTML."""
-    reviews, whole = plan_findings.rule_rows(plan, MAX_ROWS, MAX_ROWS_A_REVIEW)
+    reviews, whole = plan_findings.rule_rows(plan, LEAST_CHANCE, MAX_ROWS, MAX_ROWS_A_REVIEW)
     setting = details_of_plan(plan).setting
     market = dict(setting["market"])
     if len(prices := market.get("prices", ())) > 12:
