@@ -76,6 +76,7 @@ def results_view(results: Results) -> Group:
 def _strategies(rows: Sequence[Result]) -> RenderableType:
     """Where one table would be too wide, the range of a single season gets its own."""
     like = max(abs(row.profit) for row in rows)
+    like = like if like < 1e5 else max(like, 1e6)  # no cents, which would only take room
 
     def line(row: Result) -> list[str]:
         interval = " to ".join(money(end, like) for end in row.profit_interval or [None])
