@@ -20,7 +20,8 @@ from market_sim.engines.play import LogFiles, play
 from market_sim.engines.prepared import Prepared
 from market_sim.errors import InputError, RunError, StrategyError, under, warn
 from market_sim.results.curves import Curves
-from market_sim.results.rows import Details, Result
+from market_sim.results.details import Details
+from market_sim.results.rows import Result
 from market_sim.results.statistics import estimate
 from market_sim.scenario.scenario import Cell
 from market_sim.strategies.fixed import Fixed

@@ -72,7 +72,8 @@ def _rules(market: Mapping[str, Any]) -> Iterator[str]:
         yield "groups of " + " to ".join(dict.fromkeys([f"{sizes[0]:,}", f"{sizes[-1]:,}"]))
     limits = Limits(**market.get("limits", {}))
     if limits.review_every:
-        yield f"a review every {limits.review_every:,g}"
+        length = "time unit" if limits.review_every == 1 else f"{limits.review_every:,g} time units"
+        yield f"a review every {length}"
     if limits.markdowns_only:
         yield "markdowns only"
     if limits.max_changes is not None:
@@ -118,7 +119,7 @@ def benchmark_rows(benchmarks: Benchmarks) -> list[tuple[str, float, str]]:
         + (
             "may change the price for each buyer"
             if benchmarks.opening_price is None
-            else f"sets the best price at each review, from {price(benchmarks.opening_price)}"
+            else f"sets the best price at each review, first {price(benchmarks.opening_price)}"
         ),
         "offline": "knows the demand, and holds the best auction among all buyers",
         "fluid": "has to keep within the stock only on average: a bound on the above",

@@ -11,55 +11,15 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import InputError, quoted, suggestion
-from market_sim.market import Groups, MarketInfo, profit_of, selling_cost
+from market_sim.market import MarketInfo, profit_of, selling_cost
 from market_sim.results import display
-from market_sim.results.curves import Curves
+from market_sim.results.details import Details
 from market_sim.results.statistics import Estimate, count_at_median, estimate, interval
 from market_sim.scenario.sweep import cell_title
 
 MAX_SHOWN_ROWS = 100
 FEW_SEASONS = 10
 """An interval that rests on fewer seasons that differ from the usual one gets a note."""
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class Details:
-    """What the reports and the run folder need of a row, beyond its public figures."""
-
-    seed: int
-    sales: Floats
-    """The items sold in each replication."""
-    hindsights: Floats | None
-    """What the best price in hindsight earned in each replication, if that was computed."""
-    curves: Curves
-    setting: Mapping[str, Any]
-    """What `Setting.record` gave."""
-    demand_summary: Mapping[str, Any]
-
-    @functools.cached_property
-    def market(self) -> MarketInfo:
-        """The market's size, costs and groups."""
-        return recorded_market(self.setting)
-
-    @property
-    def supply(self) -> int:
-        """The market's items, deliveries included."""
-        return self.market.inventory
-
-
-def recorded_market(setting: Mapping[str, Any]) -> MarketInfo:
-    """The size, costs and groups of the market that `Setting.record` describes."""
-    market = setting["market"]
-    return MarketInfo(
-        buyers=market["buyers"],
-        inventory=market["inventory"] + sum(due["items"] for due in market.get("restocks", ())),
-        max_price=market["max_price"],
-        prices=None,
-        horizon=setting["horizon"],
-        unit_cost=market.get("unit_cost", 0.0),
-        salvage=market.get("salvage", 0.0),
-        groups=Groups(**market["groups"]) if "groups" in market else None,
-    )
 
 
 @attrs.frozen(kw_only=True, eq=False)

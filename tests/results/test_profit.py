@@ -85,7 +85,10 @@ def test_a_folder_of_format_2_opens_and_the_heading_names_its_rules():
     oracle, fixed = results
     assert (oracle.profit, fixed.profit, oracle.benchmarks.opening_price) == (323.75, 302.5, 70)
     assert np.allclose(fixed.profits, 35 / 50 * fixed.revenues + 5 * 8)
-    assert "unit cost 10, salvage 5, groups of 1 to 2, a review every 4;" in shown(results)[0]
+    assert (
+        "unit cost 10, salvage 5, groups of 1 to 2, a review every 4 time units;"
+        in shown(results)[0]
+    )
 
 
 def test_a_folder_has_format_2_only_if_it_needs_it_and_gives_back_its_run(tmp_path):

@@ -21,7 +21,8 @@ from market_sim.report.terminal import replay as replay_view
 from market_sim.report.verdict import rivals_of
 from market_sim.report.wording import counted, money, percent
 from market_sim.results.curves import SERIES, Curves
-from market_sim.results.rows import Details, Result, Results, details_of, leader
+from market_sim.results.details import Details
+from market_sim.results.rows import Result, Results, details_of, leader
 from market_sim.strategies.catalogue import STRATEGIES
 
 

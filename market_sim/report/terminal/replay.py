@@ -10,7 +10,8 @@ from market_sim.replaying.result import Replay, grouped, means_of, replay_detail
 from market_sim.report import wording
 from market_sim.report.terminal.tables import table, text
 from market_sim.report.wording import counted, money, percent
-from market_sim.results.rows import measure_of, recorded_market
+from market_sim.results.details import recorded_market
+from market_sim.results.rows import measure_of
 
 PART_NAMES = {
     "sold_too_cheaply": "sold too cheaply: below that price",
