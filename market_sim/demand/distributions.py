@@ -141,7 +141,7 @@ class Pareto(Distribution):
 
     kind: ClassVar[str] = "pareto"
     low: float = param(number(above=0), "the lowest value")
-    shape: float = param(number(least=0.001, most=1000), "the elasticity, without its minus sign")
+    shape: float = param(number(least=0.001), "the elasticity, without its minus sign")
 
     def _law(self, market: MarketInfo) -> Law:
         low, shape = self.low, self.shape

@@ -13,7 +13,6 @@ from market_sim.demand.offers import Offers, evidence_of
 from market_sim.errors import InputError, warn
 from market_sim.fitting.gap import Gap, gap_of
 from market_sim.fitting.history.doubts import moves_with_time
-from market_sim.fitting.history.patterns import with_patterns
 from market_sim.fitting.history.periods import History
 from market_sim.fitting.recommendation import Recommendation
 from market_sim.market import MAX_BUYERS
@@ -116,7 +115,7 @@ def _as_a_season(demand: Offers, inventory: int | None) -> tuple[Offers, list[st
         )
         notes = [f"The stock of {inventory:,} sold out, so the {after:,} later rows are left out."]
     if rows.are_periods and (history := history.take(slice(kept)).priced()).is_informative():
-        moved = list(moves_with_time(with_patterns(history)))
+        moved = list(moves_with_time(history))
         advice = f"To fit these rows as a sales history, set {option_name('sold_column')}."
         notes += [" ".join([*moved, advice])] if moved else []
     for note in notes:

@@ -4,6 +4,7 @@ import json
 import tomllib
 from datetime import date, timedelta
 
+import attrs
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -75,7 +76,8 @@ def test_the_saved_scenario_sells_what_the_true_curve_does(table, tmp_path, shap
     found = ms.fit(file, inventory=10**7, periods=14, save=tmp_path / "s.toml")
     assert found.model.curve == shape
     saved = tomllib.loads((tmp_path / "s.toml").read_text())
-    assert saved["strategies"][0]["prior"] == saved["demand"]
+    scenario = ms.load_scenario(tmp_path / "s.toml")
+    assert scenario.strategies[0].prior == scenario.demand
     assert saved["market"]["prices"] == {"from": 8, "to": 12, "step": 0.1}
     for price in (8, 11.5):
         market = saved["market"] | {"prices": [price], "limits": None}
@@ -105,6 +107,16 @@ def test_the_interval_covers_with_sell_outs_scatter_and_runs():
     assert np.mean(estimates) == pytest.approx(-2, abs=0.12)  # -1.4 if floors counted as demand
 
 
+def test_weekdays_that_sold_out_by_chance_are_no_pattern(table):
+    rng = np.random.default_rng(8)
+    demand = rng.poisson(40 * SHAPES["elasticity"](PRICES[:28]) * rng.lognormal(0, 0.3, 28))
+    stock = np.where(np.arange(28) % 7 < 3, demand, demand + 20)
+    file = table(date=dates(28), price=PRICES[:28], sold=demand, stock=stock)
+    model = ms.fit(file, stock_column="stock", curve="elasticity").model
+    assert -4 < model.elasticity < 0
+    assert max(model.effects.values(), default=1) < 5
+
+
 def test_a_column_of_stock_marks_floors_and_empty_shelves(table):
     stock = np.where(np.arange(84) % 10, 1100, 0)
     sold = np.minimum((1000 * SHAPES["elasticity"](PRICES)).round(), stock)
@@ -120,7 +132,8 @@ def test_a_sell_out_after_a_late_rush(theatre, keys):
     assert (found.rows, found.sold, found.recommendation) == (28, 600, None)
     assert "The last price, 50, came with the rush of the last 7 days" in found.problems[0]
     with pytest.warns(ms.MarketWarning, match='last 2 days.*--inventory "600"'):
-        assert ms.fit(theatre, **keys).rows == 30
+        unaware = ms.fit(theatre, **keys)
+    assert (unaware.rows, unaware.problems[0]) == (30, found.problems[0])
 
 
 def test_the_same_season_read_as_offers(theatre):
@@ -187,6 +200,8 @@ def test_orders_are_added_up(table, level, days):
     sold[[0, -1]] += 1
     times = [f"{day} 14:{n % 60:02}" for n, day in enumerate(np.repeat(dates(84), sold))]
     orders = ms.fit(table(order=range(500, 500 + len(times)), at=times, price=prices.repeat(sold)))
+    serials = 45719.6 + np.arange(84).repeat(sold)  # as a spreadsheet stores these times
+    assert ms.fit(table(created=serials, price=prices.repeat(sold))).model == orders.model
     totals = sold.reshape(-1, days).sum(axis=1)
     summed = ms.fit(table(date=dates(84)[::days], price=prices[::days], sold=totals))
     assert (orders.rows, orders.model.elasticity) == pytest.approx(
@@ -221,6 +236,9 @@ def test_saving_asks_for_what_is_missing_and_overwrites_nothing(cli, theatre, tm
 def test_saved_offers_earn_what_the_fit_said(tmp_path):
     counts = {"prices": [10, 20, 30], "offers": [100] * 3, "accepted": [70, 40, 10]}
     found = ms.fit(**counts, buyers=500, inventory=210, save=tmp_path / "s.toml")
-    saved = tomllib.loads((tmp_path / "s.toml").read_text())
-    benchmarks = ms.compute_benchmarks(ms.Scenario(saved["market"], saved["demand"]))
+    saved = ms.load_scenario(tmp_path / "s.toml")
+    assert saved.strategies[0].prior == saved.demand
+    benchmarks = ms.compute_benchmarks(
+        attrs.evolve(saved, market=attrs.evolve(saved.market, limits=None))
+    )
     assert benchmarks.fixed_price == pytest.approx(found.recommendation.revenue)

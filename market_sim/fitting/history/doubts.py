@@ -46,11 +46,7 @@ def problems(model: Model, confidence: float) -> Iterator[str]:
         yield f"The price {moved}{where}, so the sales cannot show how buyers respond to it."
         return
     if history.is_timed:
-        # A rush shows in the sales, even where each visitor is no likelier to buy.
-        has_visitors = (history.visitors != 1).any()
-        yield from moves_with_time(
-            with_patterns(without_visitors(history)) if has_visitors else model
-        )
+        yield from moves_with_time(history)
     others = history.controls | history.promotions
     tied = [name for name, column in others.items() if _is_tied(regression, {name: column})]
     if names := tied or (list(others) if others and _is_tied(regression, others) else []):
@@ -70,16 +66,19 @@ def problems(model: Model, confidence: float) -> Iterator[str]:
         yield "The sales scatter too much to show that a higher price sells less."
 
 
-def moves_with_time(model: Model) -> Iterator[str]:
+def moves_with_time(history: History) -> Iterator[str]:
     """Whether the price went with a late rush, the weekdays, or the passing of time."""
-    regression, history = model.regression, model.regression.history
-    if _price_spread(history) < _BARELY:
+    # A rush shows in sales, and not in sales per visitor. Last rows without sales would hide it.
+    last = history.period[history.sold > 0].max()
+    history = without_visitors(history).take(history.period <= last)
+    if not history.is_informative() or _price_spread(history) < _BARELY:
         return
+    regression, found = with_patterns(history)
 
     def is_tied(patterns: Patterns) -> bool:
         return _is_tied(regression, patterns.terms(history, history.period, history.length))
 
-    if (rush := model.patterns.rush) and is_tied(Patterns(rush=rush)):
+    if (rush := found.rush) and is_tied(Patterns(rush=rush)):
         yield (
             f"The last price, {history.prices[-1]:.6g}, came with the rush of the last {rush} "
             f"{history.unit}s, so the sales cannot show what that price did and what the rush did."

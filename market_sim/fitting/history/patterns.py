@@ -100,8 +100,8 @@ def _chance(smaller: Regression, larger: Regression) -> float:
     from scipy.special import fdtrc
 
     period = np.unique(larger.history.period, return_inverse=True)[1]
-    expected = np.bincount(period, larger.expected)
-    residuals = (np.bincount(period, larger.demand) - expected) / np.sqrt(expected.clip(0.01))
+    expected, sold = np.bincount(period, larger.expected), _nearest(larger.history, larger.expected)
+    residuals = (np.bincount(period, sold) - expected) / np.sqrt(expected.clip(0.01))
     added = len(larger.terms) - len(smaller.terms)
     freedom = min(len(residuals) - len(larger.terms) - 2, larger.freedom)
     if freedom < 3 or not added:
@@ -110,14 +110,19 @@ def _chance(smaller: Regression, larger: Regression) -> float:
     run = float(np.clip(residuals[1:] @ residuals[:-1] / squares, 0, 0.95))
     # Runs can pass for a trend or a rush, but not for weekdays.
     scatter = max(1, squares / freedom) * ((1 + run) / (1 - run) if added == 1 else 1)
-    gain = _deviance(larger.demand, smaller.expected) - _deviance(larger.demand, larger.expected)
+    gain = _deviance(smaller.history, smaller.expected) - _deviance(larger.history, larger.expected)
     return float(fdtrc(added, freedom, max(0, gain.sum()) / added / scatter))
 
 
-def _deviance(sold: Floats, expected: Floats) -> Floats:
+def _nearest(history: History, expected: Floats) -> Floats:
+    """The units sold. A row that sold out agrees with any expectation above its floor."""
+    return np.where(history.sold_out, np.maximum(history.sold, expected), history.sold)
+
+
+def _deviance(history: History, expected: Floats) -> Floats:
     from scipy.special import kl_div
 
-    return np.asarray(2 * kl_div(sold, expected))
+    return np.asarray(2 * kl_div(_nearest(history, expected), expected))
 
 
 def best_curve(model: Model) -> tuple[str, dict[str, float]]:
@@ -134,18 +139,17 @@ def best_curve(model: Model) -> tuple[str, dict[str, float]]:
         known = block % _FOLDS != fold
         has_level = np.bincount(history.group, history.sold * (known & ~history.sold_out)) > 0
         known, held = (rows & has_level[history.group] for rows in (known, ~known))
-        held &= ~history.sold_out
         if not held.any() or not (training := history.take(known)).is_informative():
             continue
         count += held.sum()
-        group = (has_level.cumsum() - 1)[history.group[held]]
+        group, test = (has_level.cumsum() - 1)[history.group[held]], history.take(held)
         for shape, own in zip(CURVES, errors, strict=True):
             curve = Curve(shape, model.regression.curve.mean_price)
             found = regress(training, curve, {name: x[known] for name, x in terms.items()})
             logs = found.levels[group] + sum(found.effects[k] * x[held] for k, x in terms.items())
-            expected = history.visitors[held] * found.curve(history.prices[held])
+            expected = test.visitors * found.curve(test.prices)
             expected *= np.exp(logs.clip(-200, 200))
-            own += np.bincount(block[held], _deviance(history.sold[held], expected), len(own))
+            own += np.bincount(block[held], _deviance(test, expected), len(own))
     if not count:
         return CURVES[0], {}
     best = int(errors.sum(axis=1).argmin())

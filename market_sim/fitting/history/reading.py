@@ -15,7 +15,7 @@ from market_sim.demand.answers.layouts.sales_history import PROMOTION, holds_dat
 from market_sim.demand.answers.layouts.single_offers import QUANTITY
 from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.fitting.history.periods import History, added_up, up_to_sell_out
-from market_sim.tables.cells import ANY_QUANTITY, answer
+from market_sim.tables.cells import ANY_QUANTITY, answer, is_data
 from market_sim.tables.choosing import is_plausible, label, listing, name_of, named_place
 from market_sim.tables.dates import is_whole_day
 from market_sim.tables.frames import Source
@@ -35,6 +35,7 @@ _HINTS = {
     "stock_column": re.compile(r"stock|inventory|capacity"),
 }
 _UNITS = {1: "day", 7: "week", 30: "month"}
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30).toordinal()
 _MOST_LABELS = 24
 _MOST_PERIODS = 2_000_000
 """Groups times periods, when orders are added up."""
@@ -100,6 +101,9 @@ def _layout(head: Head, likely: list[Column], keys: HistoryColumns, notes: list[
     free = [n for n in range(head.width) if n not in {*taken, when}]
     units = named_place(head, sold, notes)
     are_orders = when is not None and _are_orders(head, when, units, free)
+    if when is None and keys.sold_column is None and _has_order_numbers(head, free):
+        advice = f"set {option_name('time_column')} to their dates, so that they can be added up"
+        raise InputError(f"looks like a list of orders; {advice}; {listing(head)}")
     if units is None:
         units = _units_place(head, free, are_orders, notes)
     if units is not None:
@@ -122,13 +126,20 @@ def _control(head: Head, choice: str | int, option: str) -> Column:
     return column._replace(cells="number") if head.mostly(place, numeral) else column
 
 
+def _has_order_numbers(head: Head, places: list[int]) -> bool:
+    return any(_ORDER.fullmatch(folded(name_of(head, n))) for n in places)
+
+
 def _are_orders(head: Head, when: int, units: int | None, free: list[int]) -> bool:
     """Whether a row is one sale: days repeat, and the rows have order numbers or small counts."""
     times = head.cells(when)
-    has_clock = holds_dates(head, when) and not head.mostly(when, is_whole_day)
+    is_whole = head.mostly(
+        when, lambda cell: is_whole_day(cell) or (rough_value(cell) or 0.5) % 1 == 0
+    )
+    has_clock = not is_whole and head.mostly(when, is_data)
     if len(set(times)) == len(times) and not has_clock:
         return False
-    if any(_ORDER.fullmatch(folded(name_of(head, n))) for n in free):
+    if _has_order_numbers(head, free):
         return True
     if (units := _units_place(head, free, True, []) if units is None else units) is None:
         return True
@@ -249,9 +260,9 @@ def _periods(
     times, kind = table.columns[place], layout.columns[place].cells
     if kind == "text" and all(re.match(r"\d{4}\D", text) for text in table.texts[place]):
         times = np.argsort(table.texts[place]).argsort()[times.astype(int)].astype(float)
+    if kind == "number" and (dates := _as_dates(times)) is not None:
+        times, kind = dates, "date"
     distinct, rank = np.unique(times, return_inverse=True)
-    if kind == "number" and (dates := _compact_dates(distinct)) is not None:
-        distinct, kind = dates, "date"
     gaps = np.diff(distinct)
     step = (
         1.0 if layout.are_orders or not len(gaps) else float(np.quantile(gaps, 0.5, method="lower"))
@@ -270,16 +281,18 @@ def _unit(table: Table, place: int | None) -> str:
     return name if name in _UNITS.values() else "period"
 
 
-def _compact_dates(numbers: Floats) -> Floats | None:
-    """The days of numbers such as 20260304, if all are such dates."""
-    if not 19_000_000 < numbers[0] <= numbers[-1] < 22_000_000:
+def _as_dates(numbers: Floats) -> Floats | None:
+    """The days of numbers such as 20260304, or of a spreadsheet's 46085, if all are such dates."""
+    if 30_000 < numbers.min() <= numbers.max() < 60_000:
+        return np.floor(numbers) + _SPREADSHEET_DAY_0
+    if not 19_000_000 < numbers.min() <= numbers.max() < 22_000_000:
         return None
+    distinct, place = np.unique(numbers, return_inverse=True)
     try:
-        return np.array(
-            [datetime.strptime(f"{n:.0f}", "%Y%m%d").toordinal() for n in numbers], float
-        )
+        days = [datetime.strptime(f"{n:.0f}", "%Y%m%d").toordinal() for n in distinct]
     except ValueError:
         return None
+    return np.array(days, float)[place]
 
 
 def _effects(table: Table, layout: _Layout, option: str) -> dict[str, Floats]:

@@ -20,6 +20,8 @@ _FEW_PERIODS = 12
 _MOST_STEPS = 60
 _SHAPE_STEPS = (0, 2, 4)
 """At these steps the scatter of demand is estimated again, if some rows sold out."""
+_LEAST_SHAPE = 1.5
+"""With a longer tail than this, the rows that sold out could pull the fit up without end."""
 _LEAST_SHARE = 1e-4
 """Where a straight line would give no sales, it gives this share of those at the mean price."""
 
@@ -173,7 +175,7 @@ def regress(
             break
         # No row's sales move by more than a factor of e, which also keeps a line above zero.
         size = min(1.0, 0.9 / (np.abs(change).max() + 1e-9)) * (1 if count < 15 else 0.5)
-        curve = attrs.evolve(curve, elasticity=curve.elasticity + size * float(step[0]))
+        curve = attrs.evolve(curve, elasticity=float(curve.elasticity + size * step[0]))
         effects, levels = effects + size * step[1:], levels + size * (level_step - step @ means)
     return Regression(
         history=history,
@@ -219,7 +221,8 @@ def _likeliest_shape(history: History, expected: Floats, parameters: int) -> flo
         return -float(exact.sum() + np.log(_at_least(sold[out], mean[out], r)).sum())
 
     shape = math.exp(minimize_scalar(surprise, bounds=(-2, 14), options={"xatol": 0.02}).x)
-    return shape * max(0.3, 1 - parameters / len(expected))  # as n - k corrects a variance
+    # The estimate is corrected as a variance is by n - k.
+    return max(_LEAST_SHAPE, shape * (1 - parameters / len(expected)))
 
 
 def _above_floors(floors: Floats, expected: Floats, shape: float) -> tuple[Floats, Floats]:

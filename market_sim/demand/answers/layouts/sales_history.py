@@ -22,7 +22,7 @@ PROMOTION = re.compile(
 _CIRCUMSTANCE = re.compile(
     rf"{PROMOTION.pattern}|weekend|discount(?:ed)?|rain|(?:stock|sold)?out|on"
 )
-_PERIOD = re.compile(r"date|day|week|wk|month|period|quarter|year")
+_PERIOD = re.compile(r"date|day|week|wk|month|period|quarter|year|created|timestamp")
 
 
 def sales_history(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
