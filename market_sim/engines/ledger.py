@@ -88,7 +88,7 @@ class Ledger:
 
     def _checkpoint(self) -> None:
         if self._recorder:
-            self._recorder.sample()
+            self._recorder.at_checkpoint()
         stock = self.inventory.level
         away = self._supply - self.sold - stock
         self._totals.append((self.revenue, stock, self._offers, self._asked, away))

@@ -139,7 +139,9 @@ def _learned(setting: Setting, strategy: Prepared, seed: int) -> Mapping[str, An
 
 def _recorder(strategy: Prepared, replication: int) -> Recorder | None:
     recorded = replication < strategy.recorded_seasons
-    return Recorder(len(checkpoints(strategy.market))) if recorded else None
+    count = len(checkpoints(strategy.market)) if recorded else 0
+    every = max(1, count // 20) if strategy.records_sparsely else 1
+    return Recorder(count, every) if recorded else None
 
 
 def _with_record(outcome: Outcome, recorder: Recorder | None) -> Outcome:

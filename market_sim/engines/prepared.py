@@ -59,6 +59,8 @@ class Prepared:
             RECORDED_SEASONS if own_code else int(records or bool(setting.behaviour))
         )
         """How many of the first replications are recorded."""
+        self.records_sparsely = not (users or setting.extensions)
+        """Nobody asked for `auto`'s beliefs, so they are kept cheap: about 20 checkpoints do."""
         self.learned: dict[int, Mapping[str, Any]] = {}
         """By seed, what the behaviour has learned from its earlier seasons with this strategy."""
 

@@ -14,17 +14,26 @@ MAX_NUMBERS = 10_000
 
 
 class Recorder:
-    """Calls each source's `recorded_values` at every checkpoint."""
+    """Calls each source's `recorded_values` at the checkpoints, or with `every` only at some."""
 
-    def __init__(self, checkpoints: int) -> None:
+    def __init__(self, checkpoints: int, every: int = 1) -> None:
         self.sources: dict[str, Callable[[], Mapping[str, Any]]] = {}
         """By what an error calls them."""
         self.values: dict[str, Floats] = {}
         """By name, an entry for each checkpoint, which is NaN where the name was left out."""
-        self.done, self._checkpoints = 0, checkpoints
+        self._checkpoints, self._every = checkpoints, every
+        self.done = (checkpoints - 1) % every
+        """How many checkpoints have passed before the next one that is recorded."""
+        self._passed = 0
+
+    def at_checkpoint(self) -> None:
+        """For a caller that stops at every checkpoint."""
+        if self._passed == self.done:
+            self.sample()
+        self._passed += 1
 
     def sample(self) -> None:
-        """Record the next checkpoint."""
+        """Record checkpoint number `done`."""
         names: set[str] = set()
         for label, source in self.sources.items():
             try:
@@ -32,7 +41,7 @@ class Recorder:
             except (Exception, SystemExit) as error:
                 cause = error if isinstance(error, InputError) else describe_failure(error)
                 raise RunError(f"{label} failed in recorded_values: {cause}") from error
-        self.done += 1
+        self.done += self._every
 
     def _store(self, recorded: object, names: set[str]) -> None:
         if not isinstance(recorded, Mapping):

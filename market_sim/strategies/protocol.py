@@ -21,6 +21,18 @@ Forecaster = Callable[[Floats], Floats]
 """The number of buyers that the seller expects before each time."""
 
 
+RECORDED_PRICES = 40
+
+
+def recorded_beliefs(
+    prices: Floats, rates: Floats, low: Floats, high: Floats, worth: float
+) -> dict[str, Any]:
+    """What `auto` records: the sales rate at some prices with a 90% band, and what one more item
+    would add to the profit."""
+    band = {"sales_rate_low": low, "sales_rate_high": high}
+    return {"prices": prices, "sales_rate": rates, **band, "item_worth": worth}
+
+
 class Pricer(abc.ABC):
     """A strategy's state during one season."""
 

@@ -1,6 +1,7 @@
 """The Bayesian seller in a season: book each period, and choose a price within the limits."""
 
 import math
+from typing import Any
 
 from market_sim._support.jit import subroutine
 from market_sim.market import (
@@ -13,6 +14,7 @@ from market_sim.market import (
     reviews_between_changes,
 )
 from market_sim.strategies.bayesian.lookahead import Lookahead
+from market_sim.strategies.bayesian.recording import beliefs_of
 from market_sim.strategies.limiter import Limiter
 from market_sim.strategies.protocol import Pricer
 
@@ -51,6 +53,7 @@ class BayesianPricer(Pricer):
         self.lot = squares / self.group_size
         """Counted in lots of so many items, the sales to groups vary as a Poisson number does."""
         self.supply, self.sold, self.earned = float(market.inventory), 0.0, 0.0
+        self.salvage = market.salvage
         self.extra_visitors = 0.0
         """How many more buyers came than were forecast."""
 
@@ -72,6 +75,10 @@ class BayesianPricer(Pricer):
             self.close_period(state.time, float(state.inventory))
             self.open_period(float(state.inventory), state.buyers_left, due)
         return self.posted
+
+    def recorded_values(self) -> dict[str, Any]:
+        """Its beliefs."""
+        return beliefs_of(self)
 
     def observe(self, price: float, sold: bool) -> None:
         if price == self.posted:

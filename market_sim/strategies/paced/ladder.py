@@ -80,6 +80,9 @@ class Ladder:
         _insert(self.sales, self.size, rung, 0.0)
         _insert(self.unanswered, self.size, rung, 0.0)
         _insert(self.planned, self.size, rung, self.planned[rung])
+        below = max(rung - 1, 0)  # until the next fit, these two are only for recording
+        _insert(self.log_odds, self.size, rung, (self.log_odds[below] + self.log_odds[rung]) / 2)
+        _insert(self.variances, self.size, rung, max(self.variances[below], self.variances[rung]))
         self.size += 1
 
     def extend(self) -> None:

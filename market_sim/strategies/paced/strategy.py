@@ -14,9 +14,11 @@ beat one, they tie at the right worth, and the pace of sales moves the choice be
 The constants were fitted on synthetic markets of many shapes and sizes. None has a currency.
 """
 
-from typing import ClassVar
+import math
+from typing import Any, ClassVar
 
 import attrs
+import numpy as np
 
 from market_sim._support.jit import subroutine, unsigned
 from market_sim.market import MarketInfo, State, review_times
@@ -28,7 +30,7 @@ from market_sim.strategies.paced.opening import descend
 from market_sim.strategies.paced.pacing import Pacing
 from market_sim.strategies.paced.pooling import Pooling
 from market_sim.strategies.paced.smoothing import Smoother
-from market_sim.strategies.protocol import Pricer, Strategy
+from market_sim.strategies.protocol import RECORDED_PRICES, Pricer, Strategy, recorded_beliefs
 
 _RUNG_GROWTH, _STOCK_SHARE, _SEASON_SHARE = 0.25, 0.1, 0.08
 """A price stands until its rung's sales have grown, or stock or season shrunk, by these shares."""
@@ -57,7 +59,8 @@ class PacedPricer(Pricer):
         """Whether one price serves a whole period. Offers are then counted as they are answered."""
         self.opened = False
         """Whether the opening descent is over."""
-        self.posted, self.rung = 0.0, 0
+        self.posted, self.rung, self.last_worth = 0.0, 0, math.nan
+        self.unit_cost = market.unit_cost
         self.batch = self.countdown = 0
         """The offers allowed until the next review, and those still to come."""
         self.stock_at_review = self.least_stock = self.least_buyers_left = 0.0
@@ -85,6 +88,19 @@ class PacedPricer(Pricer):
         self.countdown -= self.has_reviews
         self.watch(price, sold)
 
+    def recorded_values(self) -> dict[str, Any]:
+        """Its beliefs at the latest review. It has none before the first sale."""
+        if math.isnan(self.last_worth):
+            return {}
+        ladder, rungs = self.ladder, np.arange(self.ladder.size)
+        places = np.linspace(0, rungs[-1], RECORDED_PRICES)
+        columns = ladder.prices, ladder.log_odds, ladder.variances
+        prices, log_odds, variances = (np.interp(places, rungs, each[rungs]) for each in columns)
+        band = log_odds + np.outer([0, -1.645, 1.645], np.sqrt(variances))
+        rates, low, high = (1 + np.tanh(band / 2)) / 2
+        worth = self.last_worth * ladder.ceiling - self.unit_cost
+        return recorded_beliefs(prices, rates, low, high, worth)
+
     @subroutine
     def review(self, stock: float, left: float) -> None:
         """Choose the price, and how long it stands."""
@@ -100,7 +116,8 @@ class PacedPricer(Pricer):
         self.count_checkouts(held / unanswered if held else 0.0)
         supply = max(stock, self.supply - self.sold - held)  # deliveries to come included
         self.estimate(left, min(supply, left))
-        rung, rate = choose(ladder, self.worth(supply, left), min(supply, left))
+        self.last_worth = self.worth(supply, left)
+        rung, rate = choose(ladder, self.last_worth, min(supply, left))
         self.expect(ladder.log_odds[rung])
         price, known = ladder.prices[rung], ladder.trials[rung] * rate
         sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
