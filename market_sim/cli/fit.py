@@ -18,7 +18,7 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 
 def _for_history(metavar: str, about: str) -> Any:
-    return Option(metavar=metavar, help=about, rich_help_panel="For a sales history")
+    return Option(metavar=metavar, help=f"For a history: {about[0].lower()}{about[1:]}")
 
 
 def fit(
