@@ -57,21 +57,20 @@ class FastRun:
         market = setting.info
         self._setting, self._strategy, self._keys, self._log = setting, strategy, keys, log
         self._reviews = setting.reviews and ReviewInserter(setting.reviews)
-        self._pricer: Any = (
-            strategy.instance(keys[0]) if strategy.users else strategy.opening.copy()
-        )
+        self._pricer: Any
         self._listed: Any = None
+        if not strategy.users:
+            self._pricer = strategy.opening.copy()
+        elif strategy.engine == "compiled":
+            self._pricer = strategy.native_instance(keys[0])
+            self._listed = market.prices and np.array(market.prices)
+        else:
+            self._pricer = strategy.instance(keys[0])
+            self._listed = market.prices and frozenset(market.prices)
         self._rules: Any = None
         if market.limits or market.groups or not market.refusals_seen:
-            in_python = strategy.users and strategy.engine != "compiled"
-            self._rules = Rules(market) if in_python else _native_rules(market).copy()
-        if strategy.users and strategy.engine == "compiled":
-            self._pricer, self._listed = (
-                Native(self._pricer),
-                market.prices and np.array(market.prices),
-            )
-        elif strategy.users:
-            self._listed = market.prices and frozenset(market.prices)
+            is_native = isinstance(self._pricer, Native)
+            self._rules = _native_rules(market).copy() if is_native else Rules(market)
         self._checkpoints, self._buyers, self._started = checkpoint_cuts(market), 0, False
         self._recorder = recorder
         if recorder and (source := recorded_values_of(self._pricer)):

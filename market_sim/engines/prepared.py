@@ -1,8 +1,10 @@
 """A strategy that is fitted to a setting and given an engine."""
 
+import contextlib
 import copy
 import functools
 import math
+import numbers
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
@@ -90,6 +92,31 @@ class Prepared:
             return self.users.instance(self.market, key)
         except (Exception, SystemExit) as error:
             raise failure(self.label, "to start", error) from error
+
+    def native_instance(self, key: float) -> Native:
+        """The same, for compiled code."""
+        instance = self.instance(key)
+        for name, placeholder in self._late_attributes.items():
+            if not hasattr(instance, name):
+                setattr(instance, name, placeholder)
+        return Native(instance)
+
+    @functools.cached_property
+    def _late_attributes(self) -> dict[str, object]:
+        """Compiled code must know each attribute's type, also of those that `__init__` leaves out.
+        One offer in plain Python shows them."""
+        trial, market = self.instance(0.0), self.market
+        at_first = set(dir(trial))
+        with contextlib.suppress(Exception):  # a real run will report it
+            trial.observe(trial.price(State(0.0, max(1, market.inventory), market.buyers)), False)
+        later = {name: getattr(trial, name) for name in set(dir(trial)) - at_first}
+        return {name: _emptied(value) for name, value in later.items()}
+
+
+def _emptied(value: object) -> object:
+    if isinstance(value, np.ndarray):
+        return np.zeros((0,) * value.ndim, value.dtype)
+    return type(value)() if isinstance(value, numbers.Number | np.bool_) else value
 
 
 def _opening(strategy: Strategy, setting: Setting) -> Pricer:

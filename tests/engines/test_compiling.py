@@ -46,12 +46,10 @@ class Everything:
         return math.inf if again else self.prices[self.arm]
 
     def choose(self, exploring):
+        self.mix = self.wins / self.wins.sum()  # an array that __init__ does not make
         if exploring:
-            return self.rng.integers(7) if self.last is None else self.rng.choice(7, p=self.mix())
+            return self.rng.integers(7) if self.last is None else self.rng.choice(7, p=self.mix)
         return np.argmax(self.prices * self.rng.beta(self.wins, self.losses))
-
-    def mix(self):
-        return self.wins / self.wins.sum()
 
     def observe(self, price, sold):
         self.losses = 1 + (self.losses - 1) * self.decay

@@ -19,7 +19,8 @@ _REASONS = {
     r"‹(.*?)›": r"\1",  # noqa: RUF001
     r"Untyped global name '(\w+)'": r"compiled code cannot use \1",
     r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"numba has no \2.\1",
-    r"Unknown attribute '(\w+)' of type (\w+?)(_[0-9a-f]{24})?\b": r"compiled, this \2 has no \1",
+    r"Unknown attribute '(\w+)' of type NumPyRandomGen": r"numba has no rng.\1",
+    r"attribute '(\w+)' of type _?(\w+?)(_[0-9a-f]{24})?\b": r"this \2 has no attribute \1",
     r"Use of unsupported NumPy function '([\w.]+)'": r"numba has no \1",
     r"opcode \(IMPORT": "compiled code cannot import; do that at the top of the file",
     r"opcode \(STORE_GLOBAL": "compiled code cannot change a global; keep state on self",
@@ -62,14 +63,21 @@ class CheckAssignments(AnalysisPass):  # type: ignore[misc]
 
     def run_pass(self, state: Any) -> bool:
         """Raises NeedsWiderField, or a refusal. It changes no code."""
+        changes: dict[str, dict[str, Any]] = {}
         for block in state.func_ir.blocks.values():
             for step in block.find_insts(ir.SetAttr):
                 if isinstance(owner := state.typemap[step.target.name], ObjectType):
-                    _check(owner.layout.fields.get(step.attr), state.typemap[step.value.name], step)
+                    field, value = (
+                        owner.layout.fields.get(step.attr),
+                        state.typemap[step.value.name],
+                    )
+                    changes |= _changes_needed(field, value, step)
+        if changes:
+            raise NeedsWiderField(changes)
         return False
 
 
-def _check(field: Field | None, value: Any, step: Any) -> None:
+def _changes_needed(field: Field | None, value: Any, step: Any) -> dict[str, dict[str, Any]]:
     optional = isinstance(value, types.Optional | types.NoneType)
     value = types.unliteral(value.type if isinstance(value, types.Optional) else value)
     kinds = types.Boolean | types.NoneType, types.Integer, types.Float
@@ -77,12 +85,10 @@ def _check(field: Field | None, value: Any, step: Any) -> None:
     if field and field.kind in NUMBERS and ranks:
         optional |= field.optional
         kind = NUMBERS[max(NUMBERS.index(field.kind), ranks[0], optional)]
-        if (kind, optional) != (field.kind, field.optional):
-            raise NeedsWiderField(field.path, {"kind": kind, "optional": optional})
-    elif field and field.kind == "array" and value == field_type(field):
-        if not field.replaced:
-            raise NeedsWiderField(field.path, {"replaced": True})
-    else:
-        held = f"starts as {field_type(field)}" if field else "is a method"
-        mend = "give it a first value of that type in __init__"
-        raise refuse(f"the attribute {step.attr} {held}, and here gets {value}; {mend}", step.loc)
+        fits = (kind, optional) == (field.kind, field.optional)
+        return {} if fits else {field.path: {"kind": kind, "optional": optional}}
+    if field and field.kind == "array" and value == field_type(field):
+        return {} if field.replaced else {field.path: {"replaced": True}}
+    held = f"starts as {field_type(field)}" if field else "is a method"
+    mend = "give it a first value of that type in __init__"
+    raise refuse(f"the attribute {step.attr} {held}, and here gets {value}; {mend}", step.loc)

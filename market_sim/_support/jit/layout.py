@@ -59,7 +59,7 @@ class Layout:
 
 class NeedsWiderField(Exception):
     """The methods assign more to an attribute than its first value suggests, such as 0.5 to one
-    that starts as 0. The arguments are the field's path, and the changes that it needs."""
+    that starts as 0. Its argument has the changes that each field needs, by path."""
 
 
 class LaidOut:
@@ -68,7 +68,7 @@ class LaidOut:
 
     def __init__(self, instance: Any, changes: Mapping[str, Mapping[str, Any]]) -> None:
         self._changes, self._used = changes, set(_names_used(instance.__class__))
-        known = -1
+        self._is_ours, known = is_ours(type(instance)), -1
         while known < len(self._used):  # an inner object's methods may mention further names
             known, self.words = len(self._used), 0
             self.values: list[tuple[Field, Any]] = []
@@ -98,7 +98,9 @@ class LaidOut:
         if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
             order = "C" if value.flags.c_contiguous else "A"
             detail = value.dtype.name, value.ndim, order, not value.flags.writeable
-            field, words = Field(path, "array", self.words, detail), 5 + 2 * value.ndim
+            replaced = assigned and value.flags.writeable and not self._is_ours
+            field = Field(path, "array", self.words, detail, replaced=replaced)
+            words = 5 + 2 * value.ndim
         elif isinstance(value, np.random.Generator):
             field, words = Field(path, "rng", self.words), 9
         elif isinstance(value, numbers.Real | np.bool_):

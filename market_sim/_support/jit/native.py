@@ -70,8 +70,7 @@ class Native:
             except NeedsWiderField as needed:
                 if self.layout.ours:
                     raise
-                path, changes = needed.args
-                self._changes[path] = self._changes.get(path, {}) | changes
+                self._changes.update(needed.args[0])
                 _save_changes(self._first_name, self._changes)
                 self._fill(LaidOut(self._instance, self._changes))
 

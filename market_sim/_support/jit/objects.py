@@ -28,6 +28,9 @@ class ObjectType(types.Type):  # type: ignore[misc]
 def type_of(layout: Layout) -> ObjectType:
     """The numba type of objects with this layout."""
     _LAYOUTS[layout.name] = layout
+    for field in layout.fields.values():
+        if field.kind in ("rng", "object"):
+            field_type(field)  # numba must know of the generator's methods before it starts
     return ObjectType(layout.name)
 
 
