@@ -5,6 +5,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class MarketError(Exception):
@@ -39,9 +40,25 @@ class MarketWarning(UserWarning):
     """The work goes on, but the user should know this."""
 
 
+_COLLECTORS: ContextVar[tuple[list[str], ...]] = ContextVar("collectors", default=())
+
+
 def warn(message: str) -> None:
     """Tell the user. The command line prints this on stderr."""
+    for collected in _COLLECTORS.get():
+        collected.append(message)
     warnings.warn(message, MarketWarning, stacklevel=3)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Yields a list that gets a copy of each warning given inside, so that a report can show it."""
+    collected: list[str] = []
+    token = _COLLECTORS.set((*_COLLECTORS.get(), collected))
+    try:
+        yield collected
+    finally:
+        _COLLECTORS.reset(token)
 
 
 @contextmanager

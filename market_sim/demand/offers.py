@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.kept_warnings import keeps_warnings
 from market_sim._support.params import number, one_of, param
 from market_sim.demand.answers.evidence import Evidence, from_offers
 from market_sim.demand.answers.layouts.counts import too_many
@@ -39,6 +40,7 @@ def _counts(given: object) -> Floats:
     return counts
 
 
+@keeps_warnings
 @attrs.frozen(slots=False, kw_only=True)
 class Offers(Distribution, TableOptions):
     """Fitted from your own yes-or-no offers; cautious between and above the prices offered.

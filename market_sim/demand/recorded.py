@@ -11,6 +11,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.kept_warnings import keeps_warnings, kept_warnings
 from market_sim._support.kinds import Kind
 from market_sim._support.params import Check, flag, number, one_of, param
 from market_sim._support.streams import Purpose, stream_keys, uniforms
@@ -20,7 +21,7 @@ from market_sim.demand.laws import Law
 from market_sim.demand.values import Demand, Distribution, Draw, Values
 from market_sim.errors import InputError, printable, quoted, warn
 from market_sim.market import MarketInfo
-from market_sim.tables.dates import days_of
+from market_sim.tables.dates import days_of, first_day_in
 from market_sim.tables.frames import Source, table_source
 from market_sim.tables.grid import BadCell, Cell, folded
 from market_sim.tables.options import TableOptions, column_name, option_name, time_columns
@@ -99,6 +100,7 @@ class _Recorded(Kind, TableOptions):
     column: str | int | None = param(column_name, "its name or number", None)
     _data: tuple[Floats, ...] = attrs.field(init=False, repr=False, eq=False)
     _sha256: str = attrs.field(init=False, repr=False)
+    _shift: float = attrs.field(init=False, repr=False, eq=False, default=0.0)
 
     def _load(self, columns: Sequence[Column], **arrays: Floats | None) -> Table | None:
         """Take `columns` from the file, or else the `arrays`, of which the first is required."""
@@ -117,11 +119,18 @@ class _Recorded(Kind, TableOptions):
         object.__setattr__(self, "_sha256", digest)
         return table
 
+    def _dated(self, clock: Listed) -> Listed:
+        """The season starts `_shift` days after the midnight from which the times were read."""
+        if (day := first_day_in(kept_warnings(self))) is not None:
+            clock.first_day = day and day + self._shift
+        return clock
+
     def _record(self) -> dict[str, Any]:
         keys = {k: v for k, v in self._table().items() if not isinstance(v, np.ndarray)}
         return {**keys, "rows": len(self._data[0]), "sha256": self._sha256}
 
 
+@keeps_warnings
 @attrs.frozen(slots=False)
 class Empirical(_Recorded, Distribution):
     """Independent draws from your own values, such as a survey's answers."""
@@ -195,6 +204,7 @@ def _warn_of_outliers(values: Floats, weights: Floats) -> None:
         )
 
 
+@keeps_warnings
 @attrs.frozen(slots=False)
 class Trace(_Recorded, Demand):
     """A fixed set of buyers: as listed, shuffled, or sorted by value."""
@@ -223,6 +233,7 @@ class Trace(_Recorded, Demand):
             _warn_if_counting_down(table, self.countdown)
             end = float(self._data[1].max()) if self.countdown else None
             times, order = _from_season_start(self._data[1], end)
+            object.__setattr__(self, "_shift", float(self._data[1].min() - times[0]))
             object.__setattr__(self, "_data", (self._data[0][order], times))
             object.__setattr__(self, "_end", end)
         elif self.countdown:
@@ -243,7 +254,9 @@ class Trace(_Recorded, Demand):
             raise InputError(f"has {rows:,} buyers, but market.buyers is {buyers:,}; {advice}")
         if buyers < rows:
             warn(f"only the first {buyers:,} of the trace's {rows:,} buyers come")
-        return Listed(self._data[1][:buyers], self._end, None) if timed else Regular(buyers)
+        if not timed:
+            return Regular(buyers)
+        return self._dated(Listed(self._data[1][:buyers], self._end, None))
 
     def _values(self, market: MarketInfo) -> "FixedSet":
         return FixedSet(self._data[0], self.order, market)
@@ -275,6 +288,7 @@ class FixedSet(Values):
         return draw
 
 
+@keeps_warnings
 @attrs.frozen(slots=False)
 class Timestamps(_Recorded, Arrivals):
     """Buyers arrive at recorded times. The seller expects market.buyers, at an even pace."""
@@ -299,13 +313,15 @@ class Timestamps(_Recorded, Arrivals):
         if end is not None and end < longest:
             raise InputError(f"is less than the longest time left, {longest:g}", "horizon")
         times, _ = _from_season_start(self._data[0], end)
+        object.__setattr__(self, "_shift", float(self._data[0].min() - times[0]))
         object.__setattr__(self, "_data", (times,))
         object.__setattr__(self, "_end", end)
         if self.horizon is not None and self.horizon < times[-1]:
             raise InputError(f"is before the last arrival, at {times[-1]:g}", "horizon")
 
     def _clock(self, buyers: int | None) -> Clock:
-        return Listed(self._data[0], self.horizon or self._end, sellers_forecast(buyers))
+        horizon = self.horizon or self._end
+        return self._dated(Listed(self._data[0], horizon, sellers_forecast(buyers)))
 
 
 def _time_column(choice: Any, key: str, countdown: bool | None) -> Column:

@@ -6,6 +6,7 @@ from typing import Any
 
 import attrs
 
+from market_sim._support.kept_warnings import keeps_warnings, kept_warnings
 from market_sim._support.params import one_of
 from market_sim.engines.prepared import ENGINES
 from market_sim.errors import InputError, under
@@ -13,7 +14,7 @@ from market_sim.experiments.cell_runner import CellRecord, CellRunner
 from market_sim.experiments.logs import slug
 from market_sim.experiments.sources import UsersCode
 from market_sim.experiments.tasks import Task, cut
-from market_sim.scenario.scenario import Scenario, cells_of
+from market_sim.scenario.scenario import Scenario, cells_of, scenario_warnings
 
 MAX_RUNS = 2 * 10**7
 """Of cells, strategies and replications. Each is a row of results.parquet."""
@@ -21,6 +22,7 @@ MAX_OFFERS = 10**14
 """Of buyers in all runs: some weeks of a core on the compiled engine."""
 
 
+@keeps_warnings
 class Experiment:
     """Making one raises InputError if any cell cannot be run. `on_cell` is called for each."""
 
@@ -49,6 +51,11 @@ class Experiment:
             self.records.append(attrs.evolve(record, setting={**record.setting, "demand": shared}))
             self.tasks.append(list(cut(runner, place, len(cells), replications, logs)))
             on_cell()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those about the scenario and its strategies, which the results keep."""
+        return tuple(dict.fromkeys(scenario_warnings(self.scenario) + kept_warnings(self)))
 
     def log_names(self, cell: int, replications: range) -> list[list[str]]:
         """For each of these replications that is logged, a file name per strategy.

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+import attrs
+
+from market_sim._support.notebook import notebook_progress
 from market_sim._support.params import path
 from market_sim.errors import InputError, RunError, quoted, under, warn
 from market_sim.experiments.experiment import Experiment
@@ -16,9 +19,9 @@ from market_sim.experiments.interrupts import interruptible
 from market_sim.experiments.logs import log_count
 from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.workers.executor import Executor, Progress
-from market_sim.results.rows import Results, details_of
+from market_sim.results.rows import Results, no_sales_warnings
 from market_sim.scenario.files import as_scenario
-from market_sim.scenario.scenario import Scenario, in_cell
+from market_sim.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -41,7 +44,8 @@ def run(
     `resume`, the run that was begun there is finished. `logs` is how many replications of each
     strategy and cell get an event log: by default 1, or 0 in a sweep. `workers` is a number of
     local processes: by default all cores, once the job is long enough to gain. `scheduler` is the
-    address of a Dask scheduler, or a client. `progress` is called with the share that is done.
+    address of a Dask scheduler, or a client. `progress` is called with the share that is done;
+    without it, a notebook shows a bar.
     """
     if out is None and (resume or logs not in (None, 0)):
         raise InputError("needs a run folder; give out as well", "resume" if resume else "logs")
@@ -49,8 +53,9 @@ def run(
         raise InputError(f"must be a function, not {quoted(progress)}", "progress")
     with under("out"):
         folder = None if out is None else RunFolder(Path(path(out)), resume=resume)
-    executor, progress = Executor(workers, scheduler), progress or (lambda _: None)
-    return run_into(folder, as_scenario(scenario), engine, logs, executor, progress)
+    executor = Executor(workers, scheduler)
+    with notebook_progress("simulating") as bar:
+        return run_into(folder, as_scenario(scenario), engine, logs, executor, progress or bar)
 
 
 def run_into(
@@ -79,17 +84,18 @@ def run_into(
         if folder:
             results = _run_stored(folder, experiment, executor, advance)
         else:
-            results = executor.work(TaskQueue(experiment, None), advance)
+            results = _work(None, experiment, executor, advance)
         advance(1.0)
-        _warn_of_no_sales(results)
+        for warning in no_sales_warnings(results):
+            warn(warning)
         return results
 
 
-def _warn_of_no_sales(results: Results) -> None:
-    for row in results:
-        if row.share == 0 and row.sold == 0 and details_of(row).curves.offers_by_price.any():
-            cause = "a learner may never get down from a max_price far above the values"
-            warn(f"{row.strategy} made offers and sold nothing; {cause}{in_cell(row.cell)}")
+def _work(
+    folder: RunFolder | None, experiment: Experiment, executor: Executor, progress: Progress
+) -> Results:
+    results = executor.work(TaskQueue(experiment, folder), progress)
+    return attrs.evolve(results, warnings=experiment.warnings)
 
 
 def _run_stored(
@@ -101,7 +107,7 @@ def _run_stored(
             if folder.finished:
                 results = load_results(folder.path)
             else:
-                results = executor.work(TaskQueue(experiment, folder), progress)
+                results = _work(folder, experiment, executor, progress)
                 write_results(folder.path, results)
             folder.drop_parts()
             return results

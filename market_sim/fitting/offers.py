@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
+from market_sim._support.notebook import data_frame, notebook_views
 from market_sim.benchmarks.sales import expected_sales
 from market_sim.demand.answers.evidence import Evidence
 from market_sim.demand.offers import Offers, evidence_of
@@ -47,14 +48,23 @@ class Fit:
     demand: Offers = attrs.field(repr=False)
     """The demand that simulates from this fit."""
 
+    def _columns(self) -> dict[str, Any]:
+        keys = ("offers", "accepted", "sales_rate", "sales_rate_low", "sales_rate_high")
+        return {"price": self.prices} | {key: getattr(self, key) for key in keys}
+
+    def to_pandas(self) -> Any:
+        """A pandas DataFrame with a row for each price."""
+        return data_frame(self._columns())
+
+    def _repr_html_(self) -> str:
+        return str(notebook_views().fit_html(self))
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `market-sim fit --json` prints."""
-        keys = ("offers", "accepted", "sales_rate", "sales_rate_low", "sales_rate_high")
-        rows = zip(
-            self.prices.tolist(), *(getattr(self, key).tolist() for key in keys), strict=True
-        )
+        columns = self._columns()
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         return {
-            "demand": [dict(zip(("price", *keys), row, strict=True)) for row in rows],
+            "demand": [dict(zip(columns, row, strict=True)) for row in rows],
             "confidence": self.confidence,
             "people": self.people,
             "recommendation": self.recommendation and attrs.asdict(self.recommendation),

@@ -10,10 +10,11 @@ import attrs
 import numpy as np
 import orjson
 
+from market_sim._support.notebook import notebook_progress
 from market_sim._support.params import path as as_path
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.demand.summary import demand_summary
-from market_sim.errors import AuditError, InputError, under, warn
+from market_sim.errors import AuditError, InputError, collected_warnings, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
 from market_sim.experiments.cell_runner import CellBenchmarks
@@ -24,7 +25,7 @@ from market_sim.replaying.counterfactuals import chosen_strategies, play_again
 from market_sim.replaying.export import Export, exporting
 from market_sim.replaying.logged_setting import LoggedSetting
 from market_sim.replaying.regret import LogBenchmarks, exact_benchmarks, regret_parts
-from market_sim.replaying.result import Replay, ReplayDetails
+from market_sim.replaying.result import Replay, ReplayDetails, replay_details
 from market_sim.results.rows import Results
 from market_sim.strategies.protocol import Strategy
 
@@ -46,14 +47,16 @@ def replay(
         log = as_path(log)
     if log.is_dir():
         raise InputError(f"{log} is a folder; replay_folder replays every log in it")
-    return replay_logs([log], strategies, export)[0]
+    with notebook_progress("replaying") as bar:
+        return replay_logs([log], strategies, export, bar)[0]
 
 
 def replay_folder(
     folder: Location, strategies: Sequence[object] = (), *, export: Location | None = None
 ) -> list[Replay]:
     """`replay` each log in a folder or below it, such as a run folder, in order of name."""
-    return replay_logs(logs_in(Path(folder)), strategies, export)
+    with notebook_progress("replaying") as bar:
+        return replay_logs(logs_in(Path(folder)), strategies, export, bar)
 
 
 def replay_logs(
@@ -69,13 +72,19 @@ def replay_logs(
     with nullcontext() if export is None else exporting(Path(export)) as exporter:
         for done, path in enumerate(paths):
             try:
-                with read_log(path) as reader, open_tables() as tables:
+                with (
+                    read_log(path) as reader,
+                    open_tables() as tables,
+                    collected_warnings() as said,
+                ):
                     chosen = chosen_strategies(strategies, reader.header)
                     log = audit(reader, tables, _within(advance, done, len(paths)))
                     try:
-                        replays.append(_analyse(log, chosen, exporter, markets))
+                        found = _analyse(log, chosen, exporter, markets)
                     except InputError as error:
                         raise InputError(f"{error.problem} (replaying {path})", error.key) from None
+                    details = attrs.evolve(replay_details(found), warnings=tuple(said))
+                    replays.append(attrs.evolve(found, details=details))
                     if exporter:
                         exporter.add(replays[-1], tables)
             except AuditError as error:

@@ -10,7 +10,10 @@ import numpy as np
 import orjson
 
 from market_sim._support.arrays import Floats, Ints
+from market_sim._support.notebook import data_frame
+from market_sim._support.params import one_of
 from market_sim.benchmarks.summary import Benchmarks
+from market_sim.errors import under
 from market_sim.results.rows import Results
 from market_sim.results.statistics import estimate
 
@@ -31,6 +34,7 @@ class ReplayDetails:
     """The time of the last event."""
     inventory: int
     """The items on sale after it."""
+    warnings: tuple[str, ...] = ()
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -86,6 +90,11 @@ class Replay:
     def regret_parts(self) -> dict[str, float]:
         """Amounts that add up to `regret`. A gain is negative."""
         return dict(self._details.parts.get(self.benchmarks.regret_against, {}))
+
+    def to_pandas(self, table: str = "timeline") -> Any:
+        """The "timeline" or the "prices" as a pandas DataFrame."""
+        with under("table"):
+            return data_frame(getattr(self, one_of("timeline", "prices")(table)))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -17,13 +17,14 @@ def as_text(table: Sequence[Sequence[str]], notes: Sequence[str]) -> str:
 
 def as_html(table: Sequence[Sequence[str]], notes: Sequence[str]) -> str:
     """The class names tell Jupyter's MathJax that `$` in a label starts no formula."""
-    head, body = _tagged(table[0], "th"), "</tr><tr>".join(_tagged(row, "td") for row in table[1:])
+    head, body = tagged(table[0], "th"), "</tr><tr>".join(tagged(row, "td") for row in table[1:])
     return (
         f'<table class="tex2jax_ignore mathjax_ignore"><thead><tr>{head}</tr></thead>'
-        f"<tbody><tr>{body}</tr></tbody></table>{_tagged(notes, 'p')}"
+        f"<tbody><tr>{body}</tr></tbody></table>{tagged(notes, 'p')}"
     )
 
 
-def _tagged(texts: Sequence[str], tag: str) -> str:
+def tagged(texts: Sequence[str], tag: str) -> str:
+    """Each text, escaped, in an element of its own."""
     escaped = (html.escape(printable(text)).replace("$", "<span>$</span>") for text in texts)
     return "".join(f"<{tag}>{text}</{tag}>" for text in escaped)

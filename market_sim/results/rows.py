@@ -9,12 +9,14 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.notebook import notebook_views
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import InputError, quoted, suggestion
 from market_sim.market import MarketInfo, profit_of, selling_cost
 from market_sim.results import display
 from market_sim.results.details import Details
 from market_sim.results.statistics import Estimate, count_at_median, estimate, interval
+from market_sim.scenario.scenario import in_cell
 from market_sim.scenario.sweep import cell_title
 
 MAX_SHOWN_ROWS = 100
@@ -137,6 +139,7 @@ class Results:
     seed: int
     folder: Path | None = None
     """The run folder, if one was written."""
+    _warnings: tuple[str, ...] = attrs.field(default=(), kw_only=True, repr=False)
 
     def __iter__(self) -> Iterator[Result]:
         return (row for rows in self._cells for row in rows)
@@ -163,9 +166,17 @@ class Results:
         return display.as_html(*_table(list(self))) if self else "<p>no results</p>"
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` prints. `pandas.json_normalize(...["results"])` makes a table of it."""
+        """What `--json` prints."""
         rows = [_row(row, leader(rows)) for rows in self._cells for row in rows]
         return {"results": rows, "seed": self.seed, "folder": self.folder and str(self.folder)}
+
+    def to_pandas(self, table: str = "summary") -> Any:
+        """A pandas DataFrame with a row for each cell and strategy.
+
+        Other tables have a row for each of their "replications", for each time of their "curves",
+        or for each price of their "offers". The columns are those of the run folder's tables.
+        """
+        return notebook_views().results_frame(self, table)
 
 
 def details_of(row: Result) -> Details:
@@ -196,6 +207,19 @@ def measure(rows: Iterable[Result]) -> str:
 def leader(rows: Sequence[Result]) -> Result:
     """The row of one cell that earned most, oracles aside unless there is nothing else."""
     return max(rows, key=lambda row: (not row.oracle, row.profit))
+
+
+def name_of(row: Result) -> str:
+    """A strategy's label, which says so if it is an oracle. Every table and plot shows this."""
+    return row.strategy + " (oracle)" * (row.oracle and "oracle" not in row.strategy.lower())
+
+
+def no_sales_warnings(rows: Iterable[Result]) -> Iterator[str]:
+    """A warning for each row that sold nothing, although it could have."""
+    for row in rows:
+        if row.share == 0 and row.sold == 0 and details_of(row).curves.offers_by_price.any():
+            cause = "a learner may never get down from a max_price far above the values"
+            yield f"{row.strategy} made offers and sold nothing; {cause}{in_cell(row.cell)}"
 
 
 def season_range(row: Result) -> tuple[float, float] | None:
@@ -262,10 +286,10 @@ def _table(rows: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
         seasons = season_range(row) or (None, None)
         numbers = row.profit, row.profit_se, *seasons, row.share, row.regret, row.sold
         figures = zip(numbers, forms, strict=True)
-        words = [cell_title(row.cell)] * swept + [row.strategy + "*" * row.oracle]
+        words = [cell_title(row.cell)] * swept + [name_of(row)]
         table.append(words + ["n/a" if x is None else format(x, form) for x, form in figures])
     against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
-    oracles = " * is an oracle." if any(row.oracle for row in rows) else ""
+    oracles = " An oracle is told the demand." if any(row.oracle for row in rows) else ""
     more = f" {hidden:,} more rows are not shown." if hidden > 0 else ""
     caption = f"Share and regret are against {against}.{oracles}{more}"
     risk = ["One season in 20 is below the bad one, and one is above the good one."]

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from market_sim._support.kept_warnings import keeps_warnings, kept_warnings
 from market_sim._support.kinds import Kind, plain, record_of
 from market_sim._support.params import list_of, table_of, valid_seed, whole
 from market_sim.demand.arrivals.clocks import Arrivals
@@ -17,7 +18,14 @@ from market_sim.engines.behaviours.catalogue import BEHAVIOURS
 from market_sim.engines.extensions import FEATURES, check_extensions
 from market_sim.errors import InputError, quoted, under
 from market_sim.market import Market
-from market_sim.scenario.sweep import Sweep, cell_title, changed, checked_sweep, combinations
+from market_sim.scenario.sweep import (
+    Sweep,
+    cell_title,
+    changed,
+    checked_sweep,
+    combinations,
+    stored_title,
+)
 from market_sim.strategies.catalogue import DEFAULT_STRATEGIES, STRATEGIES
 from market_sim.strategies.protocol import Strategy
 
@@ -47,6 +55,7 @@ def in_cell(swept: Mapping[str, Any]) -> str:
     return f" (in the cell {cell_title(swept)})" if swept else ""
 
 
+@keeps_warnings
 @attrs.frozen(init=False)
 class Scenario:
     """A market, its demand, and the strategies to compare in it. It is checked as it is made.
@@ -67,6 +76,7 @@ class Scenario:
     behaviour: Kind | None
     features: tuple[Kind, ...]
     _cells: tuple[Cell, ...] = attrs.field(init=False, repr=False, eq=False)
+    _warnings: tuple[str, ...] = attrs.field(init=False, repr=False, eq=False)
 
     def __init__(
         self,
@@ -112,6 +122,12 @@ class Scenario:
 def cells_of(scenario: Scenario) -> tuple[Cell, ...]:
     """Its cells, which are not part of the public API. Without a sweep there is one."""
     return scenario._cells  # noqa: SLF001
+
+
+def scenario_warnings(scenario: Scenario) -> tuple[str, ...]:
+    """The warnings given while it was made, and while its data was read."""
+    settings = [cell.setting for cell in cells_of(scenario)]
+    return kept_warnings(*(part for s in settings for part in (s.demand, s.arrivals)), scenario)
 
 
 def _check_rows(sweep: Sweep, strategies: object) -> None:
@@ -166,7 +182,7 @@ def distinctly_named(strategies: Sequence[Strategy]) -> tuple[Strategy, ...]:
             own = plain(strategy)
             keys = {k: v for k, v in own.items() if any(plain(t.get(k)) != v for t in twins)}
             keys.pop("sha256", None)
-            name = f"{strategy.label} ({cell_title(keys)})" if keys else None
+            name = f"{strategy.label} ({stored_title(keys)})" if keys else None
             strategy = attrs.evolve(strategy, name=name)
         result.append(strategy)
     label, count = collections.Counter(s.label for s in result).most_common(1)[0]

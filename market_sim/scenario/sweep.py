@@ -82,25 +82,51 @@ def _as_table(thing: Any) -> Mapping[str, Any]:
 
 
 def cell_title(cell: Mapping[str, Any]) -> str:
-    """A cell's swept values in a few words."""
+    """A cell's swept values in a few words, as a person would write them."""
     return "; ".join(value_title(key, value) for key, value in cell.items())
 
 
-def value_title(key: str, value: Any) -> str:
+def stored_title(cell: Mapping[str, Any]) -> str:
+    """The same for labels and stored tables. Programs look these up, so they must never change."""
+    return "; ".join(value_title(key, value, stored=True) for key, value in cell.items())
+
+
+def value_title(key: str, value: Any, stored: bool = False) -> str:
     """One swept value, as plain data, in a few words."""
     if isinstance(value, Mapping):
-        return _short(value)
-    return f"{key.rpartition('.')[2]} {_short(value)}"
+        return _short(value, stored)
+    return _pair(key.rpartition(".")[2], value, stored)
 
 
-def _short(value: Any) -> str:
+def _pair(key: str, value: Any, stored: bool) -> str:
+    words = _short(value, stored)
+    if stored:
+        return f"{key} {words}"
+    if isinstance(value, Mapping) and not value.keys() & {"kind", "name"}:
+        words = f"({words})"
+    return f"{str(key).replace('_', ' ')}{':' * isinstance(value, bool)} {words}"
+
+
+def _short(value: Any, stored: bool) -> str:
     if isinstance(value, Mapping):
         if "name" in value:
             return str(value["name"])
-        keys = ", ".join(
-            f"{k} {_short(v)}" for k, v in value.items() if k not in ("kind", "sha256")
-        )
+        pairs = (_pair(k, v, stored) for k, v in value.items() if k not in ("kind", "sha256"))
+        keys = ", ".join(pairs)
         return f"{value['kind']} ({keys})".removesuffix(" ()") if "kind" in value else keys
     if isinstance(value, list):
-        return "[" + ", ".join(map(_short, value[:6])) + (", ...]" if len(value) > 6 else "]")
-    return f"{value:,.12g}" if isinstance(value, int | float) else str(plain(value))
+        items = ", ".join(_short(item, stored) for item in value[:6])
+        return f"[{items}, ...]" if len(value) > 6 else f"[{items}]"
+    if not isinstance(value, int | float):
+        return str(plain(value))
+    return f"{value:,.12g}" if stored else number_title(value)
+
+
+def number_title(value: float) -> str:
+    """A number of up to six digits stays as it is. A longer one was computed, and is rounded."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if abs(value) >= 1000 and (value % 1 == 0 or float(f"{value:.6g}") != value):
+        return f"{value:,.0f}" if abs(value) < 1e15 else f"{value:.4g}"
+    digits = 6 if math.isclose(float(f"{value:.6g}"), value, rel_tol=1e-12) else 4
+    return f"{value:z,.{digits}g}"

@@ -15,11 +15,11 @@ from market_sim.benchmarks.season import Season
 from market_sim.benchmarks.summary import benchmarks_of
 from market_sim.demand.rule_checks import check_rules
 from market_sim.demand.setting import Setting
-from market_sim.errors import InputError, MarketWarning, under, warn
+from market_sim.errors import InputError, MarketWarning, collected_warnings, under, warn
 from market_sim.experiments.runner import run
 from market_sim.market import Limits, selling_cost
 from market_sim.scenario.files import as_scenario
-from market_sim.scenario.scenario import MAX_REPLICATIONS, Scenario, cells_of
+from market_sim.scenario.scenario import MAX_REPLICATIONS, Scenario, cells_of, scenario_warnings
 from market_sim.selling.result import Plan, PlanDetails
 from market_sim.selling.rules import RuleBook
 
@@ -52,7 +52,9 @@ def plan(
     with under("replications"):
         affordable = min(max(SEASONS[0], SIMULATED_BUYERS // info.buyers), SEASONS[1])
         seasons = whole(1, MAX_REPLICATIONS)(affordable if replications is None else replications)
-    scenario = _for_the_oracle(scenario, seasons)
+    with collected_warnings() as collected:
+        collected += scenario_warnings(scenario)
+        scenario = _for_the_oracle(scenario, seasons)
     setting = cells_of(scenario)[0].setting
     solution, benchmarks = solution_of(setting), benchmarks_of(setting)
     if solution is None or benchmarks.online is None or benchmarks.fixed_price is None:
@@ -75,6 +77,8 @@ def plan(
         notes=solution.notes,
         details=PlanDetails(
             setting=setting.record(),
+            first_day=setting.clock.first_day,
+            warnings=tuple(dict.fromkeys(collected)),
             rule_book=RuleBook.of(solution),
             seasons=seasons,
             sold_out=course.sold_out,

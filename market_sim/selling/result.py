@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from market_sim._support.arrays import Floats
+from market_sim._support.notebook import data_frame, notebook_views
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import InputError, RunError
 from market_sim.selling.rules import Rule, RuleBook, as_rules
@@ -21,6 +22,9 @@ class PlanDetails:
 
     setting: Mapping[str, Any]
     """What `Setting.record` gave."""
+    first_day: float | None
+    """As on the setting's clock."""
+    warnings: tuple[str, ...]
     rule_book: RuleBook
     seasons: int
     """How many were simulated for the percentiles."""
@@ -74,6 +78,13 @@ class Plan:
                 if not isinstance(error, FileExistsError):
                     path.unlink(missing_ok=True)
                 raise RunError(f"{path}: cannot write it: {error.strerror}") from None
+
+    def to_pandas(self) -> Any:
+        """`rules` as a pandas DataFrame."""
+        return data_frame(self._details.rule_book.table())
+
+    def _repr_html_(self) -> str:
+        return str(notebook_views().plan_html(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `market-sim plan --json` prints."""

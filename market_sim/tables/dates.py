@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -132,6 +132,20 @@ def days_of(cells: Collection[Cell], order: str | None, notes: list[str]) -> dic
     day = np.datetime64("0000-12-31") + np.timedelta64(start, "D") if "date" in form else "the day"
     notes.append(f"times count in days from the start of {day}{', UTC' if 'zone' in form else ''}")
     return dict(zip(cells, (days - start + seconds / _DAY).tolist(), strict=True))
+
+
+def as_dates(days: Any) -> Any:
+    """Numbers of days, as in `date.toordinal`, as numpy's dates and times."""
+    return np.datetime64("0000-12-31") + np.round(np.multiply(days, _DAY)).astype("timedelta64[s]")
+
+
+def first_day_in(notes: Collection[str]) -> int | None:
+    """The day, as in `date.toordinal`, that the note of `days_of` names. It is 0 if the cells had
+    only clock times, and None if there is no such note."""
+    for note in notes:
+        if found := re.search(r"times count in days from the start of ([\d-]{10}|the day)", note):
+            return 0 if found[1] == "the day" else date.fromisoformat(found[1]).toordinal()
+    return None
 
 
 def _all_iso(cells: Collection[Cell]) -> tuple[Ints, Floats, str] | None:

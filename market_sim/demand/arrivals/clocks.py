@@ -23,6 +23,8 @@ class Clock(abc.ABC):
     horizon: float
     expected: float
     """How many buyers the seller expects."""
+    first_day: float | None = None
+    """If times are days: the date of time 0 as in `date.toordinal`, or 0 where there is no date."""
 
     @abc.abstractmethod
     def blocks(self, market: MarketInfo, key: float) -> Iterator[tuple[Floats, Floats]]:

@@ -145,4 +145,4 @@ def _swept_column(values: Sequence[Any]) -> Any:
     """Numbers and flags as they are. Anything else in words, as the terminal has it."""
     if {type(value) for value in values} in ({bool}, {int}, {float}, {int, float}):
         return np.array(values)
-    return np.array([value_title("", value).strip() for value in values], dtype=object)
+    return np.array([value_title("", value, stored=True).strip() for value in values], dtype=object)

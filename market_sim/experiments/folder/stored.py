@@ -11,9 +11,10 @@ import numpy as np
 import orjson
 
 from market_sim._support.files import atomically
+from market_sim._support.kept_warnings import kept_warnings
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.engines.outcome import PRICE_BINS
-from market_sim.errors import InputError, quoted
+from market_sim.errors import InputError, printable, quoted
 from market_sim.experiments.cell_runner import CellBenchmarks, CellRecord, Samples
 from market_sim.experiments.folder import columns
 from market_sim.experiments.folder.manifest import read_json, read_manifest
@@ -50,8 +51,9 @@ def write_results(folder: Path, results: Results) -> None:
         }
         for rows in rows_by_cell(results)
     ]
+    finished = {"cells": cells, "warnings": list(map(printable, kept_warnings(results)))}
     with atomically(folder / FINISHED) as draft:
-        draft.write_bytes(orjson.dumps({"cells": cells}, default=float) + b"\n")
+        draft.write_bytes(orjson.dumps(finished, default=float) + b"\n")
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -66,7 +68,8 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     finished = read_json(folder / FINISHED)
     tables = [_read(folder / f"{name}.parquet", wanted) for name, wanted in _WANTED.items()]
     try:
-        return Results(list(_cells(folder, manifest, finished, tables)), manifest["seed"], folder)
+        cells, warnings = _cells(folder, manifest, finished, tables), finished.get("warnings", ())
+        return Results(list(cells), manifest["seed"], folder, warnings=tuple(warnings))
     except (LookupError, TypeError, ValueError, AttributeError):
         raise InputError("is damaged: its files do not fit each other", str(folder)) from None
 

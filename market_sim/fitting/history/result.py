@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.notebook import data_frame, notebook_views
 from market_sim.fitting.history import doubts
 from market_sim.fitting.history.doubts import PriceTest
 from market_sim.fitting.history.patterns import (
@@ -19,6 +20,7 @@ from market_sim.fitting.history.patterns import (
 from market_sim.fitting.history.periods import History
 from market_sim.fitting.history.regression import Curve, Regression
 from market_sim.fitting.history.season import BestPrice, Season, next_season, price_range, prices_in
+from market_sim.tables.dates import as_dates
 from market_sim.tables.options import option_name
 
 
@@ -69,6 +71,21 @@ class HistoryFit:
     """None if there are problems, or if the elasticity was assumed."""
     notes: tuple[str, ...]
     _details: Details = attrs.field(repr=False)
+
+    def to_pandas(self) -> Any:
+        """A pandas DataFrame of the rows that were fitted, each with its `fitted` sales."""
+        regression = self._details.model.regression
+        history = regression.history
+        columns: dict[str, Any] = {"period": history.period}
+        if history.first_day is not None:
+            columns["date"] = as_dates(history.first_day + history.period * history.days)
+        if history.groups > 1:
+            columns["group"] = history.group
+        columns |= {"price": history.prices, "sold": history.sold, "sold_out": history.sold_out}
+        return data_frame(columns | {"fitted": regression.expected})
+
+    def _repr_html_(self) -> str:
+        return str(notebook_views().fit_html(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `market-sim fit --json` prints."""
