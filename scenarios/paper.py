@@ -235,6 +235,19 @@ def selling_out(study):
         )
 
 
+def default_tuning(study):
+    """The default tuning has no proof, but should keep the main rate. Here n = 5k."""
+    sizes = [k for k in study.scale.inventories if k <= 10**6]
+    markets = [{"buyers": 5 * k, "inventory": k} for k in sizes]
+    runs = {d: list(study.run(markets, d, [CappedUCB()])) for d in study.scale.demands}
+    worst = worst_of(runs.values(), "fixed_price")
+    curves = [Curve("uniform", runs[UNIFORM], *MAIN_RATE), Curve("worst demand", worst, *MAIN_RATE)]
+    study.measure("default-tuning", {"CappedUCB, practical": curves})
+    for curve in curves:
+        ratios = [f"{row.regret / curve.rate(*size(row)):.2f}" for row in curve.rows]
+        study.say(f"  Regret / rate at each size, {curve.label}: {', '.join(ratios)}")
+
+
 CLAIMS = [
     main_bound,
     root_k,
@@ -244,6 +257,7 @@ CLAIMS = [
     fixed_price_share,
     reserve_sales_rate,
     selling_out,
+    default_tuning,
 ]
 
 

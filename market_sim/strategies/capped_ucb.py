@@ -18,7 +18,8 @@ from market_sim.strategies.tournament import Tournament
 
 PRACTICAL_DELTA = 0.05
 PRACTICAL_ALPHA = 0.02
-"""Both are measured by scenarios/tune_capped_ucb.py."""
+PRACTICAL_GROWTH, PRACTICAL_STOCK = 0.15, 300
+"""scenarios/tune_capped_ucb.py compares these with other choices."""
 
 
 def index(price: float, rate: float, offers: float, n: float, k: float, alpha: float) -> float:
@@ -89,9 +90,19 @@ class CappedUCB(Tuned):
 
 
 def _alpha(market: MarketInfo, keys: Tuned) -> float:
-    """The paper's ln n."""
-    scale = PRACTICAL_ALPHA if keys.tuning == "practical" else 1
-    return scale * math.log(market.buyers) if keys.alpha is None else keys.alpha
+    """The paper's ln n. `practical` takes a small part of it, and more as the stock grows.
+
+    A run of refusals drops a good price for good, with a chance that falls exponentially in alpha.
+    That costs a share of all k sales, so the chance must fall as a power of k. A sliding window
+    forgets the refusals, and needs no such term.
+    """
+    if keys.alpha is not None:
+        return keys.alpha
+    if keys.tuning != "practical":
+        return math.log(market.buyers)
+    k = min(market.inventory, market.buyers) if isinstance(keys, CappedUCB) else 0
+    growth = PRACTICAL_GROWTH * math.log1p(k / PRACTICAL_STOCK)
+    return PRACTICAL_ALPHA * math.log(market.buyers) + growth
 
 
 def _delta(market: MarketInfo, keys: Tuned) -> float:

@@ -79,3 +79,19 @@ def test_a_degenerate_grid_is_mended_aloud():
     assert row.parameters["delta"] == 0.5
     assert "using 1/2" in str(said[0].message)
     assert "only 2 price" in str(said[1].message)
+
+
+def test_the_default_tuning_keeps_the_papers_rate():
+    """With too small an alpha, good prices are dropped for good, and this ratio doubles."""
+    ratios = []
+    for k, replications in (1000, 40), (100_000, 6):
+        market = {"buyers": 5 * k, "inventory": k}
+        (row,) = ms.run(ms.Scenario(market, "uniform", [CappedUCB()], replications=replications))
+        ratios.append(row.regret / (k * math.log(5 * k)) ** (2 / 3))
+    assert ratios[1] < ratios[0] < 0.15
+
+
+def test_the_sliding_form_has_an_alpha_that_does_not_grow_with_the_stock():
+    setting = setting_of({"buyers": 10**6, "inventory": 10**5})
+    pricer = opening_pricer(ms.strategies.SlidingCappedUCB(), setting)
+    assert pricer.parameters["alpha"] == 0.02 * math.log(10**6)
