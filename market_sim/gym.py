@@ -113,7 +113,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         """A strategy as a function (observation, info) -> action, for the episode just reset.
 
         `strategy` is anything that a scenario takes as one. Call the function once for each step,
-        and it earns what `market_sim.run` gives it for this seed and replication.
+        and it earns what `market_sim.run` gives it for this seed and replication, unless the
+        behaviour has `earlier_seasons`: here it learns from the episodes so far instead.
         """
         self._open()
         with under("strategy"):

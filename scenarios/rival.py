@@ -2,9 +2,9 @@
 
     python scenarios/rival.py [--quick] [--out FOLDER]
 
-The market is the duopoly of Calvano, Calzolari, Denicolo and Pastorello (2020): each product is
-worth 2 and costs 1, and tastes have a Gumbel scale of 0.25. Its Nash price, 1.472927, earns each
-seller 0.222927 a buyer. The script checks that, and then makes the rival's stock scarce.
+The market is the duopoly of Calvano et al.: each product is worth 2 and costs 1, and tastes have a
+Gumbel scale of 0.25. Its Nash price, 1.472927, earns each seller 0.222927 a buyer. The script
+checks that, and then makes the rival's stock scarce.
 """
 
 import argparse

@@ -171,3 +171,55 @@ def test_with_reviews_a_step_is_a_period_and_the_rewards_add_up_to_the_profit():
     assert times == [0, 10, 20, 30, 40, 45]
     assert rewards == pytest.approx([4, 4, 4, 4, 2 + 5 * 0.2])
     assert info["profit"] == pytest.approx(19)
+
+
+class Students:
+    def __init__(self, market, rng):
+        pass
+
+    def context(self, buyer):
+        self.student = buyer.rng.random() < 0.5
+        return self.student
+
+    def accepts(self, buyer, price):
+        return buyer.value >= price * (1 + self.student)
+
+
+class Returning:
+    def __init__(self, market, rng):
+        pass
+
+    def context(self, buyer):
+        return buyer.number % 2
+
+    def visit(self, buyer, shop):
+        for _ in range(3):
+            if buyer.value >= (yield shop.ask(buyer)) and shop.buy(buyer):
+                return
+            yield shop.env.timeout(2.5)
+
+
+class ByContext:
+    def __init__(self, market, rng):
+        pass
+
+    def price(self, state):
+        return 45 if state.context else 120
+
+    def observe(self, price, sold):
+        pass
+
+
+@pytest.mark.parametrize(
+    "behaviour", [Students, Returning, {"kind": "strategic", "times": [20], "prices": [45]}]
+)
+def test_with_a_behaviour_a_policy_earns_what_a_run_gives_it(behaviour):
+    market = {"buyers": 30, "inventory": 12, "max_price": 250, "prices": [45, 80, 120]}
+    strategies = ["ucb1", ByContext]
+    sale = ms.Scenario(market, NORMAL, strategies, behaviour=behaviour, seed=7, replications=2)
+    env = MarketEnv(sale)
+    for strategy, row in zip(strategies, ms.run(sale), strict=True):
+        for seed, revenue in zip([7, None], row.revenues, strict=True):
+            total, info = episode(env, strategy, seed)
+            assert total == pytest.approx(revenue)
+            assert info["revenue"] == revenue > 0

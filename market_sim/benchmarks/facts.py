@@ -50,6 +50,8 @@ class DemandFacts:
 def facts_of(setting: Setting) -> DemandFacts:
     """The facts, or only a note where buyers are not IID or the market is not the paper's."""
     season = Season.of(setting)
+    if setting.extensions:
+        return _none("the market has a behaviour or a feature of your own")
     if features := setting.market.features:
         return _none(f"the market has {' and '.join(features)}")
     if selling_cost(setting.market):

@@ -16,6 +16,11 @@ from market_sim.market import Limits, selling_cost
 
 _KEEP_FIXED_PRICE = {"patience", "limits", "groups"}
 """Features with which one price has an exact value."""
+SIMULATED = "simulated_fixed_price"
+NOT_PASSIVE = (
+    "The exact benchmarks and hindsight are left out: they assume passive buyers, and this market"
+    " has a behaviour or a feature of your own."
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -26,7 +31,8 @@ class Benchmarks:
     """
 
     best_price: float | None = None
-    """The price that earns `fixed_price`; for a fixed set of buyers, `hindsight`."""
+    """The price that earns `fixed_price` or `simulated_fixed_price`; for a fixed set of buyers,
+    `hindsight`."""
     fixed_price: float | None = None
     """Knows the demand, and posts one price."""
     online: float | None = None
@@ -40,20 +46,35 @@ class Benchmarks:
     notes: tuple[str, ...] = ()
     opening_price: float | None = None
     """With reviews, the price at time 0 of the policy that earns `online`."""
+    simulated_fixed_price: float | None = None
+    """With a behaviour or a feature, an estimate: what the best fixed price that a search found
+    earns in the run's own replications."""
 
     @property
     def regret_against(self) -> str:
-        """The benchmark from which regret is measured: "fixed_price" or "hindsight"."""
+        """The benchmark from which regret is measured: "fixed_price", "hindsight" or
+        "simulated_fixed_price"."""
+        if self.simulated_fixed_price is not None:
+            return SIMULATED
         return "hindsight" if self.fixed_price is None else "fixed_price"
 
     def to_dict(self) -> dict[str, float | None]:
-        """The numbers by name. `opening_price` is there only where it exists."""
-        left_out = ["notes", "opening_price"] if self.opening_price is None else ["notes"]
-        return attrs.asdict(self, filter=attrs.filters.exclude(*left_out))
+        """The numbers by name. `opening_price` and `simulated_fixed_price` are there only where
+        they exist."""
+        absent = [key for key in ("opening_price", SIMULATED) if getattr(self, key) is None]
+        return attrs.asdict(self, filter=attrs.filters.exclude("notes", *absent))
 
 
 def benchmarks_of(setting: Setting) -> Benchmarks:
     """Every benchmark that is exact in this setting. `hindsight` only if it is not random."""
+    if setting.extensions:
+        advice = f"A run estimates the best fixed price by simulation, as {SIMULATED}."
+        return Benchmarks(notes=(NOT_PASSIVE, advice))
+    return passive_benchmarks(setting)
+
+
+def passive_benchmarks(setting: Setting) -> Benchmarks:
+    """`benchmarks_of` the setting, were there no behaviour and no feature of a user's."""
     season, features = Season.of(setting), setting.market.features
     if season is None:
         return _hindsight_only(setting, "the buyers are not independent draws")

@@ -50,6 +50,9 @@ class Prepared:
         self._opening = opening = None if users else _opening(strategy, setting)
         self.sees_regime = bool(opening and opening.sees_regime)
         self.warnings = _warnings(opening, setting.info) if opening else ()
+        if strategy.oracle and setting.extensions:
+            blind = "it is told the demand but not the behaviour or the features"
+            self.warnings += (f"{blind}, so it assumes passive buyers and may be far from best",)
         defaults = users.plugin.defaults(users.keys) if users else opening and opening.parameters
         self.record = plain({**record_of(strategy), **(defaults or {})})
         """The strategy with its defaults filled in, as plain data."""

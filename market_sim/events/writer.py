@@ -17,10 +17,11 @@ _FORMAT_2_KEYS = {"unit_cost", "salvage", "groups", "refusals_seen"}
 _FORMAT_2_LIMITS = {"review_every", "max_changes", "max_step"}
 
 
-def format_for(market: Mapping[str, Any]) -> int:
-    """The oldest format, of logs and of run folders, that has all the keys of a market's record."""
+def format_for(setting: Mapping[str, Any]) -> int:
+    """The oldest format, of logs and of run folders, that has all of a setting's recorded keys."""
+    market = setting["market"]
     newer = _FORMAT_2_KEYS & set(market) or _FORMAT_2_LIMITS & set(market.get("limits", ()))
-    return 2 if newer else 1
+    return 2 if newer or {"behaviour", "features"} & set(setting) else 1
 
 
 class EventLog(structlog.BoundLoggerBase):
@@ -34,9 +35,7 @@ class EventLog(structlog.BoundLoggerBase):
 
     def run_started(self, description: Mapping[str, Any]) -> None:
         """The market, demand, strategy, seed and replication, as plain data."""
-        market = description["market"]
-        extended = {"behaviour", "features"} & set(description)
-        self._format, self._groups = 2 if extended else format_for(market), "groups" in market
+        self._format, self._groups = format_for(description), "groups" in description["market"]
         start = {
             "event": "run_started",
             "time": 0.0,

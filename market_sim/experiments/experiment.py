@@ -10,10 +10,11 @@ from market_sim._support.kept_warnings import keeps_warnings, kept_warnings
 from market_sim._support.params import one_of
 from market_sim.engines.prepared import ENGINES
 from market_sim.errors import InputError, under
-from market_sim.experiments.cell_runner import CellRecord, CellRunner
+from market_sim.experiments.cell_runner import CellRunner
 from market_sim.experiments.logs import slug
+from market_sim.experiments.samples import CellRecord
 from market_sim.experiments.sources import UsersCode
-from market_sim.experiments.tasks import Task, cut
+from market_sim.experiments.tasks import Task, cut, search_seconds
 from market_sim.scenario.scenario import Scenario, cells_of, scenario_warnings
 
 MAX_RUNS = 2 * 10**7
@@ -38,6 +39,8 @@ class Experiment:
         self.code.reload_edited()
         self.records: list[CellRecord] = []
         self.tasks: list[list[Task]] = []
+        self.searches = [search_seconds(cell.setting, scenario.replications) for cell in self.cells]
+        """For each cell, the estimated seconds of its search for the best fixed price, or 0."""
         seed, replications, cells = scenario.seed, scenario.replications, self.cells
         self.runner = functools.lru_cache(maxsize=1)(  # a plan may take 240 MB
             lambda cell: CellRunner(cells[cell], seed, replications, engine)

@@ -3,9 +3,9 @@
 import collections
 
 from market_sim.errors import RunError, StrategyError
-from market_sim.experiments.cell_runner import CellBenchmarks, Collector, Samples
 from market_sim.experiments.experiment import Experiment
 from market_sim.experiments.folder.run_folder import RunFolder
+from market_sim.experiments.samples import CellBenchmarks, Collector, Samples
 from market_sim.experiments.tasks import Task
 from market_sim.experiments.work import Request
 from market_sim.results.rows import Result, Results
@@ -23,7 +23,9 @@ class TaskQueue:
         self.unfinished = set(every := [task for tasks in experiment.tasks for task in tasks])
         self._unopened: collections.deque[collections.deque[Task]] = collections.deque()
         self._opened: list[collections.deque[Task]] = []
-        self.seconds_left = self.seconds = sum(task.seconds for task in every)
+        self.seconds_left = self.seconds = sum(task.seconds for task in every) + sum(
+            experiment.searches
+        )
         """Of estimated work, in the tasks that are not finished."""
         for task in every:
             if folder and (part := folder.saved(task)):
@@ -34,7 +36,8 @@ class TaskQueue:
         """The next task to hand out, if any.
 
         While a cell's first task computes its benchmarks, other workers get other cells. They
-        compute those benchmarks again only if they would otherwise be idle.
+        compute those benchmarks again only if they would otherwise be idle, and never repeat a
+        search for the best fixed price, which is long.
         """
         self._opened = [tasks for tasks in self._opened if tasks]
         for tasks in self._opened:
@@ -43,7 +46,13 @@ class TaskQueue:
         if self._unopened:
             self._opened.append(self._unopened.popleft())
             return self._opened[-1].popleft()
-        return self._opened[0].popleft() if self._opened else None
+        cells = self.experiment.cells
+        exact = (tasks for tasks in self._opened if not cells[tasks[0].cell].setting.extensions)
+        return next((tasks.popleft() for tasks in exact), None)
+
+    def search_seconds(self, task: Task) -> float:
+        """The estimated cost of the search for the best fixed price, if this task has to do it."""
+        return 0.0 if task.cell in self._known else self.experiment.searches[task.cell]
 
     def put_back(self) -> None:
         """Make every task that is not finished available again."""
@@ -73,7 +82,7 @@ class TaskQueue:
         self._add(task, part)
 
     def _add(self, task: Task, part: Samples) -> None:
-        self.seconds_left -= task.seconds
+        self.seconds_left -= task.seconds + self.search_seconds(task)
         self.unfinished.remove(task)
         self._known.setdefault(task.cell, part.known)
         collector = self._collectors[task.cell]
@@ -83,7 +92,7 @@ class TaskQueue:
             by_strategy = zip(*names, strict=True)
             logs = [[self.folder.logs / name for name in own] for own in by_strategy if self.folder]
             record, samples = self.experiment.records[task.cell], collector.samples
-            self._rows[task.cell] = record.rows(samples, samples.with_hindsight(), logs)
+            self._rows[task.cell] = record.rows(samples, samples.benchmarks(), logs)
 
     def share_done(self, under_way: float = 0.0) -> float:
         """From 0 to 1, counting `under_way` estimated seconds of unfinished tasks as done."""

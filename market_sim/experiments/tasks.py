@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import attrs
 
+from market_sim.demand.setting import Setting
 from market_sim.experiments.cell_runner import CellRunner
+from market_sim.experiments.price_search import search_size
 
 TASK_SECONDS = 0.25
 """The size aimed at: long enough to hide a task's overhead, short enough to lose in a crash."""
@@ -35,12 +37,20 @@ class Task:
         return self.cell, self.replications.start
 
 
+def search_seconds(setting: Setting, replications: int) -> float:
+    """The estimated cost of a cell's search for the best fixed price. Most cells need none."""
+    season = setting.info.buyers * _PER_BUYER["simpy"] + _PER_BATCH
+    return search_size(setting, replications) * season
+
+
+def engines_of(runner: CellRunner) -> list[str]:
+    """The engine of each strategy, and of the fixed price that an extension needs beside them."""
+    return [each.engine for each in runner.strategies] + ["simpy"] * bool(runner.setting.extensions)
+
+
 def cut(runner: CellRunner, cell: int, cells: int, replications: int, logs: int) -> Iterator[Task]:
     """The tasks of cell number `cell` of `cells`. The first `logs` replications are logged."""
-    buyers, engines = (
-        runner.setting.info.buyers,
-        [strategy.engine for strategy in runner.strategies],
-    )
+    buyers, engines = runner.setting.info.buyers, engines_of(runner)
     slow = set(engines) != {"compiled"}
     playing = buyers * sum(_PER_BUYER[engine] for engine in engines)
     most = min(MAX_TASKS_PER_CELL, MAX_TASKS // cells)

@@ -14,7 +14,8 @@ import attrs
 from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Block
 from market_sim.errors import MarketError, RunError
-from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner, Samples, located
+from market_sim.experiments.cell_runner import CellRunner, located
+from market_sim.experiments.samples import CellBenchmarks, Samples
 
 
 @attrs.frozen(eq=False)

@@ -11,7 +11,8 @@ from market_sim.benchmarks.summary import Benchmarks
 from market_sim.engines.outcome import OFFERS, Outcome
 from market_sim.errors import InputError, under, warn
 from market_sim.events.header import Header
-from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner
+from market_sim.experiments.cell_runner import CellRunner
+from market_sim.experiments.samples import CellBenchmarks
 from market_sim.market import MarketInfo
 from market_sim.replaying.account import Columns
 from market_sim.replaying.audit.log_audit import Audited
@@ -60,17 +61,16 @@ def play_again(
             raise InputError(f"{strategy.label} {problem}; try a strategy that learns it")
     header, benchmarks, curve = log.header, known.benchmarks, known.curve
     runner = CellRunner(Cell({}, setting, tuple(strategies)), header.seed, 1, "auto")
-    runner.known = known
     runner.say_warnings()
     batch = range(header.replication, header.replication + 1)
-    outcomes = runner.outcomes(batch, paths, lambda block: None)
+    outcomes = runner.outcomes(benchmarks, batch, paths, lambda block: None)
     for prepared, outcome in zip(runner.strategies, outcomes, strict=True):
         if prepared.record == header.strategy and log.complete:
             _compare(outcome, timeline, header, setting.info)
     if not log.complete:
         benchmarks = Benchmarks(notes=("The log is cut off: these are only its buyers so far.",))
     hindsights = None if benchmarks.hindsight is None else np.array([benchmarks.hindsight])
-    samples = runner.samples(outcomes, hindsights, curve if log.complete else None)
+    samples = runner.samples(known, batch, outcomes, curve if log.complete else None, hindsights)
     rows = runner.record().rows(samples, benchmarks, [[path] for path in paths])
     return Results([rows], header.seed)
 

@@ -17,7 +17,7 @@ from market_sim.demand.summary import demand_summary
 from market_sim.errors import AuditError, InputError, collected_warnings, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
-from market_sim.experiments.cell_runner import CellBenchmarks
+from market_sim.experiments.samples import CellBenchmarks
 from market_sim.market import profit_of
 from market_sim.replaying.account import Columns, price_table, season_totals, timeline
 from market_sim.replaying.audit.log_audit import Audited, audit

@@ -155,7 +155,9 @@ def distance(best: Result) -> Iterator[str]:
     if money(best.regret, like) == money(0, like):
         gap = f"{best.strategy} earned as much as"
     price = "" if benchmarks.best_price is None else f", {wording.price(benchmarks.best_price)}"
-    if benchmarks.fixed_price is None:
+    if benchmarks.simulated_fixed_price is not None:
+        yield f"{gap} a seller who posted the best fixed price as estimated by simulation{price}."
+    elif benchmarks.fixed_price is None:
         yield f"{gap} a seller who saw each season's buyers first and posted one price{price}."
     else:
         yield f"{gap} a seller who knew the demand and posted the best fixed price{price}."

@@ -58,6 +58,8 @@ def setting_line(setting: Mapping[str, Any]) -> str:
     ]
     if "prices" in market:
         parts[-1] = counted(len(market["prices"]), "listed price")
+    parts += [f"{label_of(setting['behaviour'])} behaviour"] if "behaviour" in setting else []
+    parts += [f"feature {label_of(feature)}" for feature in setting.get("features", ())]
     return ", ".join([*parts, *_rules(market)])
 
 
@@ -104,6 +106,7 @@ def benchmark_name(key: str) -> str:
         "offline": "best auction",
         "fluid": "fluid bound",
         "hindsight": "best price in hindsight",
+        "simulated_fixed_price": "estimated best fixed price",
     }
     return names[key]
 
@@ -125,10 +128,13 @@ def benchmark_rows(benchmarks: Benchmarks) -> list[tuple[str, float, str]]:
         "fluid": "has to keep within the stock only on average: a bound on the above",
         "hindsight": "knows each season's actual values, and posts "
         + (posts if benchmarks.fixed_price is None else "one price"),
+        "simulated_fixed_price": f"posts {posts}, as estimated by simulation",
     }
     values = benchmarks.to_dict()
     return [
-        (key, value, words) for key, words in meanings.items() if (value := values[key]) is not None
+        (key, value, words)
+        for key, words in meanings.items()
+        if (value := values.get(key)) is not None
     ]
 
 

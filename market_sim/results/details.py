@@ -9,6 +9,7 @@ import attrs
 from market_sim._support.arrays import Floats
 from market_sim.market import Groups, MarketInfo
 from market_sim.results.curves import Curves
+from market_sim.results.recorded import Recorded
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -24,6 +25,14 @@ class Details:
     setting: Mapping[str, Any]
     """What `Setting.record` gave."""
     demand_summary: Mapping[str, Any]
+    simulated: Floats | None = None
+    """What the price of `simulated_fixed_price` earned in each replication, where there is one."""
+    recorded: Recorded = attrs.field(factory=dict)
+
+    @property
+    def benchmark_profits(self) -> Floats | None:
+        """Where there is no `fixed_price`, what regret is taken against in each replication."""
+        return self.hindsights if self.simulated is None else self.simulated
 
     @functools.cached_property
     def market(self) -> MarketInfo:

@@ -10,6 +10,7 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim._support.params import one_of
+from market_sim.benchmarks.summary import SIMULATED
 from market_sim.errors import InputError, under
 from market_sim.results.power_law import fit_power_law
 from market_sim.results.rows import Result, details_of
@@ -115,9 +116,8 @@ def _paths(shared: dict[str, Any], rows: list[Result]) -> list[_Series]:
 
 def _regrets(row: Result, against: str) -> Floats | None:
     """For each replication. None where that benchmark does not exist."""
-    benchmark = (
-        details_of(row).hindsights if against == "hindsight" else getattr(row.benchmarks, against)
-    )
+    paired = {"hindsight": details_of(row).hindsights, SIMULATED: details_of(row).simulated}
+    benchmark = paired.get(against, getattr(row.benchmarks, against))
     if benchmark is None:
         return None
     regrets = benchmark - row.profits

@@ -10,7 +10,8 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim._support.notebook import notebook_views
-from market_sim.benchmarks.summary import Benchmarks
+from market_sim.benchmarks.summary import SIMULATED, Benchmarks
+from market_sim.demand.setting import checkpoints
 from market_sim.errors import InputError, quoted, suggestion
 from market_sim.market import MarketInfo, profit_of, selling_cost
 from market_sim.results import display
@@ -106,14 +107,22 @@ class Result:
         """The standard error of `regret`."""
         if self.benchmarks.fixed_price is not None:
             return self.profit_se
-        hindsights = self._details.hindsights
-        return None if hindsights is None else estimate(hindsights - self.profits).se
+        paired = self._details.benchmark_profits
+        return None if paired is None else estimate(paired - self.profits).se
 
     @property
     def share(self) -> float | None:
         """Profit over that same benchmark. None where the benchmark is 0."""
         benchmark = regret_benchmark(self.benchmarks)
         return self.profit / benchmark if benchmark else None
+
+    @property
+    def recorded(self) -> dict[str, Floats]:
+        """What `recorded_values` gave, by name: a row for each recorded replication, and a column
+        for each entry of "time". Empty if nothing was recorded."""
+        if not (recorded := self._details.recorded):
+            return {}
+        return {"time": checkpoints(self._details.market), **recorded}
 
     def gain_over(self, other: "Result") -> Estimate:
         """This strategy's profit less `other`'s, which must have met the same buyers."""
@@ -289,6 +298,7 @@ def _table(rows: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
         words = [cell_title(row.cell)] * swept + [name_of(row)]
         table.append(words + ["n/a" if x is None else format(x, form) for x, form in figures])
     against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
+    against = against.replace(SIMULATED, f"{SIMULATED}, which is an estimate")
     oracles = " An oracle is told the demand." if any(row.oracle for row in rows) else ""
     more = f" {hidden:,} more rows are not shown." if hidden > 0 else ""
     caption = f"Share and regret are against {against}.{oracles}{more}"

@@ -96,6 +96,10 @@ def _check_plannable(scenario: Scenario) -> None:
     setting = cells_of(scenario)[0].setting
     if setting.info.inventory == 0:
         raise InputError("is 0, so there is nothing to plan", "market.inventory")
+    if setting.extensions:
+        problem = "a plan assumes passive buyers, so no exact one exists with this"
+        mend = "plan without it, and then run online-oracle with it to see what it changes"
+        raise InputError(f"{problem}; {mend}", "behaviour" if setting.behaviour else "features")
     for feature in setting.market.features:
         if feature not in ("limits", "groups"):
             mend = "plan without it, and then run online-oracle with it to see what it changes"

@@ -13,7 +13,7 @@ from market_sim.benchmarks.online import optimal_policy, policy_shape
 from market_sim.benchmarks.reviews.policy import Policy, policy_price
 from market_sim.benchmarks.reviews.solution import solution_of
 from market_sim.benchmarks.season import Season
-from market_sim.benchmarks.summary import benchmarks_of
+from market_sim.benchmarks.summary import passive_benchmarks
 from market_sim.demand.arrivals.clocks import Listed
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
@@ -38,7 +38,7 @@ class FixedOracle(Strategy):
     def _pricer(self, setting: Setting) -> Pricer:
         season = Season.of(setting)
         best = best_fixed_price(season) if season else None
-        price = best[0] if best else benchmarks_of(setting).best_price
+        price = best[0] if best else passive_benchmarks(setting).best_price
         if price is None:
             problem = f"{self.kind} needs a best price that is the same in every season"
             raise InputError(f"{problem}, and these buyers have none; try pacing-oracle")

@@ -82,6 +82,47 @@ def project(tmp_path):
     sys.modules.pop("steps", None)
 
 
+BUYERS = """
+class Anchored:
+    def __init__(self, market, rng, memory=0.5):
+        self.memory, self.usual = memory, rng.random()
+
+    def accepts(self, buyer, price):
+        self.usual += (1 - self.memory) * (price - self.usual)
+        return buyer.value >= 2 * price - self.usual
+
+    def recorded_values(self):
+        return {"usual": self.usual, "pair": [self.usual, float("inf")]}
+"""
+
+
+@pytest.fixture
+def reacting(tmp_path):
+    """A behaviour from a file, a feature as a notebook has it, and a sweep over keys of both."""
+
+    class Friends:
+        def __init__(self, market, rng, chance=0.0):
+            self.chance = chance
+
+        def start(self, shop):
+            self.shop = shop
+
+        def on_sale(self, buyer, price):
+            if buyer.rng.random() < self.chance:
+                self.shop.bring(buyer.rng.random())
+
+    (tmp_path / "buyers.py").write_text(BUYERS)
+    return lambda: market_sim.Scenario(
+        {"buyers": 8, "inventory": 4, "prices": [0.3, 0.6]},
+        "uniform",
+        ["ucb1", {"kind": "fixed", "price": 0.6}],
+        behaviour=f"{tmp_path / 'buyers.py'}:Anchored",
+        features=[Friends],
+        sweep={"behaviour.memory": [0.2, 0.9], "features.0.chance": [0.5]},
+        replications=4,
+    )
+
+
 @pytest.fixture(scope="session")
 def reference(tmp_path_factory):
     """The project's results from one undisturbed process, with two logs a strategy."""
@@ -96,6 +137,8 @@ def _contents(thing):
         return {f.name: _contents(getattr(thing, f.name)) for f in attrs.fields(type(thing))}
     if isinstance(thing, np.ndarray):
         return thing.dtype, thing.shape, np.where(np.isnan(thing), -1e300, thing).tobytes()
+    if isinstance(thing, dict):
+        return {key: _contents(value) for key, value in thing.items()}
     if isinstance(thing, os.PathLike):
         return thing.name, thing.read_bytes()
     return [_contents(item) for item in thing] if isinstance(thing, tuple) else thing

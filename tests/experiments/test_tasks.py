@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from market_sim import Scenario, StrategyError, run
-from market_sim.experiments.cell_runner import CellBenchmarks, CellRunner
+from market_sim.experiments.cell_runner import CellRunner
 from market_sim.experiments.experiment import Experiment
+from market_sim.experiments.samples import CellBenchmarks
 from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.work import perform
 from market_sim.results.rows import details_of

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim.benchmarks.summary import SIMULATED
 from market_sim.engines.outcome import PRICE_BINS
 from market_sim.results.curves import SERIES
 from market_sim.results.rows import Result, Results, details_of, rows_by_cell
@@ -19,20 +20,25 @@ _CHUNK = 100_000
 
 def by_replication(results: Results) -> Iterator[Columns]:
     """A row per cell, strategy and replication."""
+    searched = _has_simulated(results)
 
     def figures(row: Result) -> Iterator[Columns]:
         details, fixed_price = details_of(row), row.benchmarks.fixed_price
         profits = row.profits
         for start in range(0, row.replications, _CHUNK):
             some = np.arange(start, min(start + _CHUNK, row.replications))
-            best = some * np.nan if details.hindsights is None else details.hindsights[some]
+            hindsight, simulated, best = (
+                some * np.nan if found is None else found[some]
+                for found in (details.hindsights, details.simulated, details.benchmark_profits)
+            )
             yield {
                 "replication": some,
                 "revenue": row.revenues[some],
                 "sold": details.sales[some].astype(np.int64),
                 "regret": (best if fixed_price is None else fixed_price) - profits[some],
-                "hindsight": best,
+                "hindsight": hindsight,
                 "profit": profits[some],
+                **({SIMULATED: simulated} if searched else {}),
             }
 
     return _stacked(results, _labels(results) | _swept(results), figures)
@@ -71,6 +77,7 @@ def by_price(results: Results) -> Iterator[Columns]:
 
 def summary(results: Results) -> Iterator[Columns]:
     """A row per cell and strategy."""
+    searched = _has_simulated(results)
 
     def figures(row: Result) -> Iterator[Columns]:
         low, high = row.revenue_interval or (None, None)
@@ -91,16 +98,38 @@ def summary(results: Results) -> Iterator[Columns]:
         }
         benchmarks = row.benchmarks.to_dict()
         opening_price = benchmarks.pop("opening_price", None)
+        simulated = {SIMULATED: benchmarks.pop(SIMULATED, None)} if searched else {}
         yield {
             "replications": np.array([row.replications]),
             **_floats(numbers),
             "regret_against": np.array([row.benchmarks.regret_against], dtype=object),
             **_floats(benchmarks),
             "oracle": np.array([row.oracle]),
-            **_floats(profits | {"opening_price": opening_price}),
+            **_floats(profits | {"opening_price": opening_price} | simulated),
         }
 
     return _stacked(results, _labels(results) | _swept(results), figures)
+
+
+def recorded(results: Results) -> Iterator[Columns]:
+    """A row per cell, strategy, name, replication and checkpoint, and for a list per entry."""
+
+    def figures(row: Result) -> Iterator[Columns]:
+        for name, values in details_of(row).recorded.items():
+            replication, checkpoint, entry = np.indices(np.atleast_3d(values).shape).reshape(3, -1)
+            yield {
+                "name": np.full(values.size, name, dtype=object),
+                "replication": replication,
+                "time": row.recorded["time"][checkpoint],
+                "entry": entry,
+                "value": values.ravel(),
+            }
+
+    return _stacked(results, _labels(results), figures)
+
+
+def _has_simulated(results: Results) -> bool:
+    return any(row.benchmarks.simulated_fixed_price is not None for row in results)
 
 
 def _floats(numbers: Mapping[str, float | None]) -> dict[str, Floats]:

@@ -31,7 +31,7 @@ def describe(experiment: Experiment) -> bytes:
         for record in experiment.records
     ]
     manifest = {
-        "format": max(format_for(record.setting["market"]) for record in experiment.records),
+        "format": max(format_for(record.setting) for record in experiment.records),
         "version": __version__,
         "libraries": _libraries(),
         "seed": experiment.scenario.seed,

@@ -1,6 +1,7 @@
 """A finished task on disk. Only the version that wrote a part reads it, to resume."""
 
 import io
+import itertools
 from pathlib import Path
 from zipfile import BadZipFile
 
@@ -9,21 +10,25 @@ import numpy as np
 import orjson
 
 from market_sim._support.files import atomically
-from market_sim.experiments.cell_runner import CellBenchmarks, Samples
 from market_sim.experiments.folder.stored import benchmarks_from
+from market_sim.experiments.samples import CellBenchmarks, Samples
 from market_sim.results.curves import Curves
 
 
 def write_part(path: Path, samples: Samples) -> None:
     """Parts are not flushed to the device: one that a power cut damages is done again."""
     benchmarks = attrs.asdict(samples.known.benchmarks)
-    known = {"benchmarks": benchmarks, "portrait": samples.known.demand_summary}
+    known: dict[str, object] = {"benchmarks": benchmarks, "portrait": samples.known.demand_summary}
+    known |= {"names": list(map(list, samples.recorded)), "seasons": samples.recorded_seasons}
+    recorded = (array for own in samples.recorded for array in own.values())
     arrays = {
         "known": np.frombuffer(orjson.dumps(known, default=float), np.uint8),
         "curve": samples.known.curve,
         "revenues": samples.revenues,
         "sales": samples.sales,
         "hindsights": samples.hindsights,
+        "simulated": samples.simulated,
+        **{f"recorded_{place}": array for place, array in enumerate(recorded)},
         **{key: [getattr(c, key) for c in samples.curves] for key in attrs.fields_dict(Curves)},
     }
     data = io.BytesIO()
@@ -41,6 +46,9 @@ def read_part(path: Path) -> Samples | None:
         curves = list(map(Curves, *(arrays[key] for key in attrs.fields_dict(Curves))))
         benchmarks = benchmarks_from(known["benchmarks"])
         cell = CellBenchmarks(benchmarks, arrays.get("curve"), known["portrait"])
-        return Samples(cell, arrays["revenues"], arrays["sales"], arrays.get("hindsights"), curves)
+        stored = (arrays[f"recorded_{place}"] for place in itertools.count())
+        recorded = [{name: next(stored) for name in names} for names in known["names"]]
+        figures = arrays["revenues"], arrays["sales"], arrays.get("hindsights")
+        return Samples(cell, *figures, curves, arrays.get("simulated"), recorded, known["seasons"])
     except (OSError, ValueError, KeyError, EOFError, BadZipFile, NotImplementedError):
         return None

@@ -9,11 +9,11 @@ from pathlib import Path
 
 from market_sim._support.files import DRAFT, atomically
 from market_sim.errors import InputError
-from market_sim.experiments.cell_runner import Samples
 from market_sim.experiments.folder.manifest import MANIFEST, check_same_run, read_manifest
 from market_sim.experiments.folder.parts import read_part, write_part
 from market_sim.experiments.folder.stored import FINISHED, LOGS
 from market_sim.experiments.logs import slug
+from market_sim.experiments.samples import Samples
 from market_sim.experiments.tasks import Task
 
 _LOCK, _PARTS = ".lock", "parts"

@@ -8,8 +8,9 @@ from market_sim._support.params import whole
 from market_sim.demand.setting import Block
 from market_sim.errors import InputError, MarketError, RunError, under, warn
 from market_sim.experiments.experiment import Experiment
+from market_sim.experiments.price_search import search_size
 from market_sim.experiments.task_queue import TaskQueue
-from market_sim.experiments.tasks import Task
+from market_sim.experiments.tasks import Task, engines_of
 from market_sim.experiments.work import NotLoaded, perform
 from market_sim.experiments.workers.dispatch import Dispatcher, Pool
 from market_sim.experiments.workers.packing import Packer
@@ -99,9 +100,14 @@ def _work_on_all_cores(queue: TaskQueue, progress: Progress) -> None:
 
 def _work_until_long(queue: TaskQueue, progress: Progress) -> None:
     """Work here until the rest is estimated, or then measured, to be worth starting workers."""
-    if queue.seconds_left > 2 * WORTH_WORKERS or not (first := queue.take()):
+    cells = queue.experiment.cells
+    workers_would_wait = len(cells) == 1 and cells[0].setting.extensions  # for the price search
+    if queue.seconds_left > 2 * WORTH_WORKERS and not workers_would_wait:
         return
-    _do_here(queue, first, progress)  # not timed: it loads or compiles the code
+    if first := queue.take():
+        _do_here(queue, first, progress)  # not timed: it loads or compiles the code
+    if queue.seconds_left > 2 * WORTH_WORKERS:
+        return
     start, before = time.monotonic(), queue.seconds_left
     while task := queue.take():
         _do_here(queue, task, progress)
@@ -112,13 +118,16 @@ def _work_until_long(queue: TaskQueue, progress: Progress) -> None:
 
 def _do_here(queue: TaskQueue, task: Task, progress: Progress) -> None:
     runner, drawn = queue.experiment.runner(task.cell), 0
-    engines = [strategy.engine for strategy in runner.strategies]
+    engines, searching = engines_of(runner), queue.search_seconds(task)
     passes = engines.count("simpy") + (set(engines) != {"simpy"})
-    buyers = passes * runner.setting.info.buyers * len(task.replications)
+    seasons = passes * len(task.replications)
+    if searching:
+        seasons += search_size(runner.setting, queue.experiment.scenario.replications)
+    buyers = seasons * runner.setting.info.buyers
 
     def on_block(block: Block) -> None:
         nonlocal drawn
-        progress(queue.share_done(task.seconds * min(1, drawn / buyers)))
+        progress(queue.share_done((task.seconds + searching) * min(1, drawn / buyers)))
         drawn += block.values.size
 
     try:

@@ -96,7 +96,7 @@ def _auditor(header: Header, tables: Tables) -> Auditor:
     for name, add_rules in _FEATURES.items():
         if feature := getattr(market, name):
             add_rules(auditor, feature)
-    if format_for(plain(market)) > 1:
+    if format_for({"market": plain(market)}) > 1:
         costs.add_rules(auditor, market)
     if market.limits:
         (reviews if market.limits.review_every else limits).add_rules(auditor, market.limits)

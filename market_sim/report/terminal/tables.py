@@ -101,7 +101,8 @@ def _key(rows: Sequence[Result]) -> str:
     oracles = " * is an oracle: it is told the demand." if any(r.oracle for r in rows) else ""
     risk = ' The interval is that of the mean; 9 seasons in 10 fall within "one season".'
     risk *= rows[0].replications > 1
-    return f"Share and regret are against the {against} benchmark.{oracles}{risk}"
+    estimated = " simulated_fixed_price is an estimate." * ("simulated" in against)
+    return f"Share and regret are against the {against} benchmark.{estimated}{oracles}{risk}"
 
 
 def _sweep(results: Results) -> Iterator[RenderableType]:

@@ -47,7 +47,7 @@ def cluster(python, tmp_path, wait_until):
 
 
 def test_a_cluster_from_start_to_end(
-    cluster, project, tmp_path, signals, reference, assert_same, monkeypatch, cli
+    cluster, project, tmp_path, signals, reference, assert_same, monkeypatch, cli, reacting
 ):
     """One test, as a cluster takes seconds to start."""
     client, scheduler, workers = cluster
@@ -56,6 +56,9 @@ def test_a_cluster_from_start_to_end(
     flags = "--scheduler", client.scheduler.address, "--logs", 2, "--out", "by-address"
     assert cli("run", project.file, *flags).status == 0
     assert_same(load_results("by-address"), reference)
+
+    # A behaviour and a feature, with what they record.
+    assert_same(run(reacting(), scheduler=client), run(reacting(), workers=1))
 
     # A worker that outlives a run sees the edit of a strategy's neighbour.
     project.edit("steps.py", "0.97", "0.5")
