@@ -47,10 +47,13 @@ if TYPE_CHECKING:
     from market_sim.scenario.benchmarking import compute_benchmarks, demand_facts
     from market_sim.scenario.files import load_scenario
     from market_sim.scenario.scenario import Scenario
+    from market_sim.selling.advice import Advice
+    from market_sim.selling.advising import advise
     from market_sim.selling.planning import plan
     from market_sim.selling.result import Plan
 
 __all__ = [
+    "Advice",
     "AuditError",
     "Benchmarks",
     "Buyer",
@@ -80,6 +83,7 @@ __all__ = [
     "State",
     "StrategyError",
     "__version__",
+    "advise",
     "behaviours",
     "check_behaviour",
     "check_strategy",
@@ -117,6 +121,8 @@ _EXPORTS = {
     "market": "Cancellations Groups Holds Limits Market MarketInfo Patience Restock State",
     "scenario.files": "load_scenario",
     "scenario.scenario": "Scenario",
+    "selling.advice": "Advice",
+    "selling.advising": "advise",
     "selling.planning": "plan",
     "selling.result": "Plan",
     "engines.behaviours.checker": "check_behaviour",

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from market_sim._version import __version__
+from market_sim.cli.advise import advise
 from market_sim.cli.benchmarks import benchmarks
 from market_sim.cli.fit import fit
 from market_sim.cli.listing import list_kinds
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command()(run)
 app.command()(plan)
+app.command()(advise)
 app.command()(benchmarks)
 app.command()(replay)
 app.command()(fit)

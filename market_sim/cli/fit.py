@@ -1,20 +1,12 @@
 """`market-sim fit`."""
 
-import io
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from market_sim._support.files import write_new
 from market_sim.cli import options, output
-from market_sim.errors import InputError
-
-if TYPE_CHECKING:
-    from market_sim.fitting.history.result import HistoryFit
-    from market_sim.fitting.offers import Fit
-
-_PICTURES = (".png", ".svg", ".pdf")
+from market_sim.cli.pictures import check_picture, save_picture
 
 
 def _for_history(metavar: str, about: str) -> Any:
@@ -92,14 +84,16 @@ def fit(
     """
     keys = {key: value for key, value in locals().items() if key not in ("plot", "as_json")}
     if plot is not None:
-        _check_picture(plot)
+        check_picture(plot)
     from market_sim.fitting.fit import fit as fit_demand
     from market_sim.fitting.offers import Fit
 
     with options.naming_flags(keys):
         result = fit_demand(**keys)
     if plot is not None:
-        _save_picture(result, plot)
+        from market_sim.report.plots.fit import plot_fit
+
+        save_picture(plot_fit(result), plot)
     if as_json:
         output.show_json(result.to_dict())
     elif not isinstance(result, Fit):
@@ -114,21 +108,3 @@ def fit(
         output.show(fit_view(result), *(hint if inventory is None else []))
     if save is not None:
         output.say(f"wrote {save}. Read it, and then: market-sim plan {output.shell_quoted(save)}")
-
-
-def _check_picture(plot: Path) -> None:
-    if plot.suffix.lower() not in _PICTURES:
-        raise InputError(f"{plot} must end in one of {', '.join(_PICTURES)}", "--plot")
-    if plot.exists():
-        raise InputError(f"{plot} exists already; choose another name", "--plot")
-    if not plot.parent.is_dir():
-        raise InputError(f"there is no folder {plot.parent}", "--plot")
-
-
-def _save_picture(result: "Fit | HistoryFit", plot: Path) -> None:
-    from market_sim.report.plots.fit import plot_fit
-
-    picture = io.BytesIO()
-    plot_fit(result).savefig(picture, format=plot.suffix[1:].lower())
-    write_new(plot, picture.getvalue())
-    output.say(f"wrote {plot}")

@@ -59,6 +59,14 @@ MaxPrice = Annotated[
         help="The highest price. With --values, the default is the largest value.",
     ),
 ]
+ReviewEvery = Annotated[
+    float | None,
+    Option(
+        metavar="TIME",
+        parser=amount,
+        help="The time between reviews. Without [arrivals], a number of buyers.",
+    ),
+]
 Strategies = Annotated[
     list[str] | None,
     Option(metavar="KIND", help='Repeatable: auto, "fixed price=40", my_file.py:MyClass, ...'),

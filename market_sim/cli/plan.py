@@ -20,14 +20,7 @@ def plan(
     export: Annotated[
         Path | None, Option(metavar="FILE", help="Write all the rules to a new .csv or .parquet.")
     ] = None,
-    review_every: Annotated[
-        float | None,
-        Option(
-            metavar="TIME",
-            parser=options.amount,
-            help="The time between reviews. Without [arrivals], a number of buyers.",
-        ),
-    ] = None,
+    review_every: options.ReviewEvery = None,
     values: options.Values = None,
     column: options.ValueColumn = None,
     weight_column: options.WeightColumn = None,

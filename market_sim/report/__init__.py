@@ -9,6 +9,7 @@ from market_sim._support.lazy import lazy_getattr
 
 if TYPE_CHECKING:
     from market_sim.report.pages.files import write_report
+    from market_sim.report.plots.advice import plot_advice
     from market_sim.report.plots.demand import plot_demand, plot_offers
     from market_sim.report.plots.fit import plot_fit
     from market_sim.report.plots.revenue import plot_revenue
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from market_sim.report.plots.sweep import plot_regret_growth, plot_shares
 
 __all__ = [
+    "plot_advice",
     "plot_demand",
     "plot_fit",
     "plot_inventory",
@@ -29,6 +31,7 @@ __all__ = [
 ]
 
 _EXPORTS = {
+    "plots.advice": "plot_advice",
     "plots.demand": "plot_demand plot_offers",
     "pages.files": "write_report",
     "plots.fit": "plot_fit",

@@ -63,7 +63,11 @@ class Head:
 
 
 def find_head(
-    grid: Grid, columns: Sequence[Column], header_row: int | None, notes: list[str]
+    grid: Grid,
+    columns: Sequence[Column],
+    header_row: int | None,
+    notes: list[str],
+    may_be_empty: bool = False,
 ) -> Head:
     """Find the header, unless `header_row` says where it is. Skipped titles are noted."""
     from_header = dropwhile(lambda row: row[0] < (header_row or 0), grid.rows())
@@ -84,6 +88,8 @@ def find_head(
     if not has_header:
         return Head(None, line, rows[first:])
     if first + 1 == len(rows):
+        if may_be_empty:
+            return Head([tidy(cell) for cell in cells], line + 1, [])
         raise InputError(f"has no rows under its header, {shown(cells)}")
     below = rows[first + 1][1]
     questions = [] if any(map(is_data, below)) else below

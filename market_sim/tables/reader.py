@@ -87,17 +87,20 @@ def read_layout(
     likely: Sequence[Column],
     options: TableOptions,
     recognise: Callable[[Head, list[str]], L],
+    may_be_empty: bool = False,
 ) -> tuple[Table, L]:
     """As `read_table`, but `recognise` picks the columns once it has seen the top of the table.
 
-    The `likely` columns only help to find the header.
+    The `likely` columns only help to find the header. With `may_be_empty`, `recognise` also sees a
+    header that has no rows under it, and must then raise.
     """
     conditions = map(split_condition, options.where or ())
     filtering = [Column(name, "text", "where") for name, _, _ in conditions]
 
     def find(grid: Grid) -> _Found[L]:
         notes = list(grid.notes)
-        head = find_head(grid, [*likely, *filtering], grid.header_row or options.header_row, notes)
+        header_row, empty = grid.header_row or options.header_row, may_be_empty and len(grids) == 1
+        head = find_head(grid, [*likely, *filtering], header_row, notes, empty)
         if options.where:
             grid, head = filtered(grid, head, options.where, notes)
         layout = recognise(head, notes)

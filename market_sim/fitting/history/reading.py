@@ -26,7 +26,7 @@ from market_sim.tables.options import TableOptions, column_name, option_name
 from market_sim.tables.reader import Table, read_layout
 from market_sim.tables.tallies import is_named_like_a_count
 
-_SOLD_NAMES = ("sold", "units sold", "units", "quantity", "qty")
+SOLD_NAMES = ("sold", "units sold", "units", "quantity", "qty")
 _MONEY = {"amount", "spend", "spent", "sales"}
 _NOT_UNITS = {"id", "no", "nr", "number", "price", "cost", "revenue", "left", "stock", "value"}
 _ORDER = re.compile(r"(?:order|invoice|transaction|receipt|booking) ?(?:id|no\.?|nr|number|#)?")
@@ -69,7 +69,7 @@ def read_history(
     """The rows that say something of demand, and notes on those that were left out."""
     likely = [
         Column(keys.price_column, "amount", "price_column", PRICE_NAMES),
-        Column(keys.sold_column, "size", "sold_column", _SOLD_NAMES),
+        Column(keys.sold_column, "size", "sold_column", SOLD_NAMES),
     ]
     table, layout = read_layout(source, likely, keys, lambda h, n: _layout(h, likely, keys, n))
     try:
@@ -105,7 +105,7 @@ def _layout(head: Head, likely: list[Column], keys: HistoryColumns, notes: list[
         advice = f"set {option_name('time_column')} to their dates, so that they can be added up"
         raise InputError(f"looks like a list of orders; {advice}; {listing(head)}")
     if units is None:
-        units = _units_place(head, free, are_orders, notes)
+        units = units_place(head, free, are_orders, notes)
     if units is not None:
         columns.append(at(sold, units))
     elif not are_orders:
@@ -141,13 +141,13 @@ def _are_orders(head: Head, when: int, units: int | None, free: list[int]) -> bo
         return False
     if _has_order_numbers(head, free):
         return True
-    if (units := _units_place(head, free, True, []) if units is None else units) is None:
+    if (units := units_place(head, free, True, []) if units is None else units) is None:
         return True
     counts = [rough_value(cell) or 0 for cell in head.cells(units)] or [0]
     return min(counts) == 1 and float(np.median(counts)) <= 3
 
 
-def _units_place(head: Head, free: list[int], are_orders: bool, notes: list[str]) -> int | None:
+def units_place(head: Head, free: list[int], are_orders: bool, notes: list[str]) -> int | None:
     """A column named like a quantity, or else the only one with numbers other than 0 and 1."""
     numbers = [
         n
@@ -260,7 +260,7 @@ def _periods(
     times, kind = table.columns[place], layout.columns[place].cells
     if kind == "text" and all(re.match(r"\d{4}\D", text) for text in table.texts[place]):
         times = np.argsort(table.texts[place]).argsort()[times.astype(int)].astype(float)
-    if kind == "number" and (dates := _as_dates(times)) is not None:
+    if kind == "number" and (dates := as_dates(times)) is not None:
         times, kind = dates, "date"
     distinct, rank = np.unique(times, return_inverse=True)
     gaps = np.diff(distinct)
@@ -281,7 +281,7 @@ def _unit(table: Table, place: int | None) -> str:
     return name if name in _UNITS.values() else "period"
 
 
-def _as_dates(numbers: Floats) -> Floats | None:
+def as_dates(numbers: Floats) -> Floats | None:
     """The days of numbers such as 20260304, or of a spreadsheet's 46085, if all are such dates."""
     if 30_000 < numbers.min() <= numbers.max() < 60_000:
         return np.floor(numbers) + _SPREADSHEET_DAY_0

@@ -1,5 +1,7 @@
 """The Bayesian seller outside a simulation: give it finished periods, and ask what it thinks."""
 
+import bisect
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -37,17 +39,35 @@ class Seller:
     def __init__(self, market: MarketInfo, pricer: BayesianPricer) -> None:
         self._market, self._native = market, Native(pricer, self_contained=True)
         self._sample_size = pricer.beliefs.sample.shape[1]
-        self._ends = iter((*review_times(market)[1:], market.horizon))
+        self._ends = (*review_times(market)[1:], market.horizon)
         self.time, self.inventory = 0.0, market.inventory
+        self.stride = pricer.stride
+        """It decides at every so many reviews."""
+
+    def copy(self) -> "Seller":
+        """Another that knows the same, and goes on by itself."""
+        twin = copy.copy(self)
+        vars(twin)["_native"] = self._native.copy()
+        return twin
 
     def book(self, price: float, sold: int, visitors: float = 0, end: float | None = None) -> None:
         """Count a period, which by default ends at the next review. Its price may be any.
 
         `visitors` is needed if the market has `refusals_seen`, and is otherwise ignored.
         """
-        self.time = next(self._ends) if end is None else end
+        self.time = self._ends[bisect.bisect(self._ends, self.time)] if end is None else end
         self.inventory -= sold
         self._native.call(_book, float(price), float(sold), float(visitors), float(self.time))
+
+    def price(self) -> float:
+        """The price that it posts next. There must be an item left."""
+        return float(self._native.call(_price, float(self.inventory)))
+
+    def demand(self, price: float, start: float, end: float) -> tuple[float, Singles]:
+        """After `outlook`: the buyers expected between two later times, and the share of them who
+        would accept under each of some equally likely curves. Without refusals it may exceed 1."""
+        rates = np.zeros(self._sample_size, single)
+        return self._native.call(_demand, float(price), float(start), float(end), rates), rates
 
     def outlook(self, prices: Sequence[float] | Floats = ()) -> Outlook:
         """The next price, and the beliefs about `prices`. There must be an item left."""
@@ -68,6 +88,20 @@ class Seller:
 
 def _book(pricer: BayesianPricer, price: float, sold: float, visitors: float, end: float) -> None:
     pricer.book(price, sold, visitors, end)
+
+
+def _price(pricer: BayesianPricer, stock: float) -> float:
+    pricer.open_period(stock, pricer.forecast.buyers - pricer.arrived, True)
+    return pricer.posted
+
+
+def _demand(
+    pricer: BayesianPricer, price: float, start: float, end: float, rates: Singles
+) -> float:
+    first = pricer.forecast.arrived(start) - pricer.arrived
+    last = pricer.forecast.arrived(end) - pricer.arrived
+    pricer.lookahead.read_rates(price, first / pricer.left, last / pricer.left, rates)
+    return (last - first) * pricer.lots_per_buyer() * pricer.lot / pricer.group_size
 
 
 def _look(

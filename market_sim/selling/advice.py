@@ -1,0 +1,170 @@
+"""What `advise` returns. The price is known at once, and the rest is worked out when asked for."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from market_sim._support.arrays import Floats
+from market_sim.benchmarks.reviews.forward import Course
+from market_sim.benchmarks.reviews.sale import Sale
+from market_sim.benchmarks.reviews.solution import solution_of
+from market_sim.benchmarks.season import Season
+from market_sim.demand.setting import Setting
+from market_sim.market import mean_group_size, review_times, selling_cost
+from market_sim.selling.forecast import Forecast, next_sales, rest_of_season
+from market_sim.selling.sales import Sales
+from market_sim.strategies.bayesian.seller import Seller
+from market_sim.strategies.limiter import Limiter
+
+_PERCENTILES = (5, 50, 95)
+_NEIGHBOURS = (0.9, 0.95, 1.05, 1.1)
+"""The prices that are compared with the advice, as multiples of it."""
+_KEYS = (
+    *("price", "time", "inventory", "planned_inventory", "expected_sold", "profit_so_far"),
+    *("expected_profit", "percentiles", "expected_left", "sell_out_chance", "neighbours"),
+)
+
+
+@attrs.frozen(eq=False, slots=False)
+class AdviceDetails:
+    """What the reports need of an advice, beyond its public figures."""
+
+    setting: Setting
+    sales: Sales
+    seller: Seller
+    """It has been told the sales, and must be told nothing more."""
+    limiter: Limiter
+
+    @property
+    def times(self) -> Floats:
+        """Each review, and the end of the season."""
+        return np.append(review_times(self.setting.info), self.setting.info.horizon)
+
+    @property
+    def plan(self) -> Course | None:
+        """How the season goes under `plan`, where there is one."""
+        solution = solution_of(self.setting)
+        return solution.course if solution else None
+
+    @functools.cached_property
+    def sales_foreseen(self) -> float | None:
+        """What the scenario's demand would have sold so far, at the prices that were charged."""
+        if Season.of(self.setting) is None:
+            return None
+        prices, places = np.unique(self.sales.prices, return_inverse=True)
+        willing = Sale.of(self.setting, prices).willing[np.arange(len(places)), places]
+        return float(willing.sum() * mean_group_size(self.setting.info))
+
+    def next_sales(self, price: float) -> Floats:
+        """Equally likely numbers of items sold at this price in the coming period."""
+        return next_sales(self.seller, self.setting, price, self.times[len(self.sales.sold) + 1])
+
+    def expected_sold(self, price: float) -> float:
+        """Their mean. With very many reviews, the seller's own figure is for several periods."""
+        if self.seller.stride > 1:
+            return float(self.next_sales(price).mean())
+        return float(self.seller.outlook([price]).sold[0])
+
+
+@attrs.frozen(kw_only=True, eq=False, slots=False)
+class Advice:
+    """The price for the next review of a sale, and what to expect from it."""
+
+    price: float
+    time: float
+    """The time of that review."""
+    inventory: int
+    """The items left."""
+    profit_so_far: float
+    """The revenue so far, less the unit costs."""
+    _details: AdviceDetails = attrs.field(repr=False)
+
+    @property
+    def planned_inventory(self) -> float | None:
+        """The items that `plan` expects to be left by now. None where there is no plan."""
+        plan = self._details.plan
+        return None if plan is None else float(plan.mean_stock[len(self._details.sales.sold)])
+
+    @property
+    def expected_sold(self) -> float:
+        """The items that should sell in the coming period."""
+        return self._details.expected_sold(self.price)
+
+    @property
+    def expected_profit(self) -> float:
+        """Of the whole season, the sales so far included, if the advice is always followed."""
+        return float(self._profits.mean())
+
+    @property
+    def percentiles(self) -> Mapping[str, float]:
+        """The whole season's profit under the keys "5", "50" and "95"."""
+        return {str(p): float(np.percentile(self._profits, p)) for p in _PERCENTILES}
+
+    @property
+    def expected_left(self) -> float:
+        """The items that should be left at the end of the season."""
+        return float(self._forecast.stock[:, -1].mean())
+
+    @property
+    def sell_out_chance(self) -> float:
+        """The chance that nothing is left at the end."""
+        return float((self._forecast.stock[:, -1] == 0).mean())
+
+    @functools.cached_property
+    def neighbours(self) -> list[dict[str, Any]]:
+        """The advised price and some near it, rising. Each has its `price`, its `expected_sold`,
+        its rough `cost` to the season's profit, and whether the limits make it `allowed`."""
+        details, market = self._details, self._details.setting.info
+        prices = np.array(_NEIGHBOURS) * self.price
+        if market.prices:
+            listed = np.array(market.prices)
+            next_to = [*listed[listed < self.price][-1:], *listed[listed > self.price][:1]]
+            prices = np.append(listed[abs(listed - prices[:, None]).argmin(axis=1)], next_to)
+        prices = np.union1d(prices, [self.price, details.limiter.standing])
+        prices = prices[(prices <= market.max_price) | (prices == self.price)]
+        profits = details.seller.outlook(prices).profits
+        costs = profits[prices == self.price] - profits
+        return [
+            {
+                "price": price,
+                "expected_sold": details.expected_sold(price),
+                "cost": cost,
+                "allowed": self._is_allowed(price),
+            }
+            for price, cost in zip(prices.tolist(), costs.tolist(), strict=True)
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `market-sim advise --json` prints."""
+        return {key: getattr(self, key) for key in _KEYS}
+
+    def _is_allowed(self, price: float) -> bool:
+        limiter, listed = self._details.limiter, self._details.setting.info.prices
+        if price == self.price or limiter.standing == np.inf:
+            return True
+        if price == limiter.standing:
+            return not listed or price in listed
+        return limiter.may_change(self.time) and limiter.may_move_to(price)
+
+    @functools.cached_property
+    def _forecast(self) -> Forecast:
+        return rest_of_season(self._details.seller, self._details.setting, self.price)
+
+    @property
+    def _profits(self) -> Floats:
+        market, (_, stock, prices) = self._details.setting.info, self._forecast
+        margins = np.nansum((prices - selling_cost(market)) * -np.diff(stock), axis=1)
+        return np.asarray(self.profit_so_far + margins + market.salvage * self.inventory)
+
+
+def details_of_advice(advice: Advice) -> AdviceDetails:
+    """What is not part of the public API."""
+    return advice._details  # noqa: SLF001
+
+
+def forecast_of_advice(advice: Advice) -> Forecast:
+    """The simulated rests of the season, which are not part of the public API either."""
+    return advice._forecast  # noqa: SLF001

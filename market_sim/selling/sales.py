@@ -1,0 +1,228 @@
+"""The table of the sales so far: a row for each finished period."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from market_sim._support.arrays import Floats, Ints
+from market_sim._support.params import param
+from market_sim.demand.answers.layouts.layout import PRICE_NAMES, at, words_in
+from market_sim.demand.answers.layouts.sales_history import holds_dates, time_place
+from market_sim.errors import InputError, printable, quoted, warn
+from market_sim.fitting.history.reading import SOLD_NAMES, as_dates, units_place
+from market_sim.tables.cells import is_blank, is_data
+from market_sim.tables.choosing import label, listing, name_of, named_place
+from market_sim.tables.dates import moment
+from market_sim.tables.footers import summary_label
+from market_sim.tables.frames import Source
+from market_sim.tables.grid import Column, cell_at, folded, tidy
+from market_sim.tables.header import Head
+from market_sim.tables.numerals import numeral
+from market_sim.tables.options import TableOptions, column_name, option_name
+from market_sim.tables.reader import Table, read_layout
+
+_VISITORS = re.compile(r"(?:\w+ ){0,2}(?:visitors|visits|(?:page)?views|sessions)|offers|traffic")
+_WEEK, _SHORTEST_MONTH, _LONGEST_MONTH = 7, 28, 31
+
+
+@attrs.frozen(slots=False, kw_only=True)
+class SalesColumns(TableOptions):
+    """The user's choice of columns. Those that are left out are found by their names."""
+
+    price_column: str | int | None = param(column_name, "the price", None)
+    sold_column: str | int | None = param(column_name, "the items sold", None)
+    time_column: str | int | None = param(column_name, "the period's date or number", None)
+    offers_column: str | int | None = param(column_name, "the period's visitors", None)
+
+
+class Sales(NamedTuple):
+    """The finished periods, in order."""
+
+    prices: Floats
+    sold: Ints
+    visitors: Floats | None
+    lines: Ints
+    """Where in the file each period is."""
+
+
+class _Layout(NamedTuple):
+    columns: list[Column]
+    head: Head
+    places: tuple[int, int]
+    """Of the price and of the items sold."""
+
+
+class _NotStarted(Exception):
+    def __init__(self, has_visitors: bool) -> None:
+        self.has_visitors = has_visitors
+
+
+def no_sales(has_visitors: bool) -> Sales:
+    """A season that has not started."""
+    counts = np.zeros(0, np.int64)
+    return Sales(np.zeros(0), counts, np.zeros(0) if has_visitors else None, counts)
+
+
+def read_sales(
+    source: Source, keys: SalesColumns, review_every: float, use_visitors: bool
+) -> Sales:
+    """Read the table, and refuse it if a period is missing or repeated."""
+    likely = [
+        Column(keys.price_column, "amount", "price_column", PRICE_NAMES),
+        Column(keys.sold_column, "size", "sold_column", SOLD_NAMES),
+    ]
+
+    def recognise(head: Head, notes: list[str]) -> _Layout:
+        return _layout(head, likely, keys, use_visitors, notes)
+
+    try:
+        table, layout = read_layout(source, likely, keys, recognise, may_be_empty=True)
+    except _NotStarted as empty:
+        return no_sales(empty.has_visitors)
+    try:
+        return _sales(table, layout, review_every)
+    except InputError as error:
+        raise InputError(f"{printable(source)}: {error}") from None
+
+
+def _layout(
+    head: Head, likely: list[Column], keys: SalesColumns, use_visitors: bool, notes: list[str]
+) -> _Layout:
+    taken: list[int | None] = []
+
+    def find(column: Column, fits: Callable[[int], object]) -> int | None:
+        """The column that was chosen or has a usual name, or else the only one that fits."""
+        fitting = [n for n in range(head.width) if n not in taken and fits(n)]
+        place = named_place(head, column, notes)
+        taken.append(fitting[0] if place is None and len(fitting) == 1 else place)
+        return taken[-1]
+
+    time = Column(keys.time_column, "text", "time_column")
+    offers = Column(keys.offers_column, "size", "offers_column", ("visitors",), optional=True)
+    price = find(likely[0], lambda n: "price" in words_in(head, n))
+    sold = find(likely[1], lambda n: "sold" in words_in(head, n))
+    visitors = find(offers, lambda n: _VISITORS.fullmatch(" ".join(words_in(head, n))))
+    when = find(time, lambda n: n == time_place(head) or folded(name_of(head, n)) == "time")
+    if sold is None:
+        sold = units_place(head, [n for n in range(head.width) if n not in taken], False, notes)
+    if price is None or sold is None:
+        key, what = ("price_column", "prices") if price is None else ("sold_column", "items sold")
+        raise InputError(f"set {option_name(key)} to the column of {what}; {listing(head)}")
+    if visitors is not None and not use_visitors:
+        notes.append(
+            f"did not use the visitors in column {label(head, visitors)}, as the scenario has "
+            "refusals_seen = false"
+        )
+        visitors = None
+    if not head.cells(sold):
+        raise _NotStarted(visitors is not None)
+    columns = [at(likely[0], price), at(likely[1], sold)]
+    if visitors is not None and head.cells(visitors):
+        columns.append(at(offers, visitors))
+    if when is not None and head.cells(when):
+        columns.append(at(_time_column(head, time, when), when))
+    return _Layout(columns, head, (price, sold))
+
+
+def _time_column(head: Head, column: Column, place: int) -> Column:
+    """Dates, unless several periods of one day are told apart by their clock times."""
+    if head.mostly(place, numeral):
+        return column._replace(cells="number")
+    moments = {at for at in map(moment, head.cells(place)) if at}
+    if len({at.dmy or at.mdy for at in moments}) < len(moments) / 1.5:
+        return column._replace(cells="time")
+    return column._replace(cells="date") if holds_dates(head, place) else column
+
+
+def _sales(table: Table, layout: _Layout, review_every: float) -> Sales:
+    _check_none_skipped(table, layout)
+    prices, sold, lines = table.columns[0], table.columns[1], table.lines
+    if len(bad := np.flatnonzero((sold % 1 > 0) | (sold > 1e15))):
+        raise InputError(f"line {lines[bad[0]]}: {sold[bad[0]]:g} is no whole number of items")
+    order, visitors = np.arange(len(lines)), None
+    if layout.columns[-1].option == "time_column":
+        order = _order(table, layout.columns[-1].cells, review_every)
+    if layout.columns[2:] and layout.columns[2].option == "offers_column":
+        if len(bad := np.flatnonzero(np.isnan(table.columns[2]))):
+            raise InputError(
+                f"line {lines[bad[0]]} has no visitors; fill them in, or set refusals_seen = false "
+                "in the scenario to do without them"
+            )
+        visitors = table.columns[2][order]
+    return Sales(prices[order], sold[order].astype(np.int64), visitors, lines[order])
+
+
+def _check_none_skipped(table: Table, layout: _Layout) -> None:
+    """The reader skips a row with a blank. Here that would move every later period by one."""
+    for line, cells in layout.head.rows:
+        is_period = any(map(is_data, cells)) and not summary_label(tidy(cells[0]))
+        if is_period and line < table.lines[-1] and line not in table.lines:
+            for place, what in zip(layout.places, ("price", "number sold"), strict=True):
+                if is_blank(cell_at(cells, place)):
+                    mend = "every finished period needs its price, and a 0 if nothing sold"
+                    raise InputError(f"line {line} has no {what}; {mend}")
+
+
+def _order(table: Table, kind: str, review_every: float) -> Ints:
+    """The rows in the order of time. Only dates are sorted, as numbers may count down."""
+    times, lines = table.columns[-1], table.lines
+    if kind == "number" and (days := as_dates(times)) is not None:
+        times, kind = days, "date"
+    order = times.argsort(kind="stable")
+    if len(twice := np.flatnonzero(np.diff(times[order]) == 0)):
+        first, second = lines[order[twice[0] : twice[0] + 2]]
+        raise InputError(
+            f"lines {first} and {second} are the same period, by column {quoted(table.names[-1])}; "
+            f"give one row for each period, or pick one product's rows with {option_name('where')}"
+        )
+    if kind == "text":
+        numbers = [re.findall(r"\d+", text) for text in table.texts[-1]]
+        if not all(numbers):
+            return np.arange(len(lines))
+        times, kind = np.array([float(found[-1]) for found in numbers]), "number"
+    if kind == "number":
+        order = np.arange(len(lines))
+    times, lines = times[order], lines[order]
+    gaps = np.diff(times)
+    if kind == "number":
+        gaps[np.isin(times[:-1], (12, 52, 53)) & (times[1:] == 1)] = 1  # a new year
+        if len(back := np.flatnonzero(gaps < 0)):
+            where = f"line {lines[back[0] + 1]} has an earlier period than the line above it"
+            raise InputError(f"{where}; put the rows in order, with the first period at the top")
+        if times[0] in (2, 2 * review_every):
+            warn(f"the first row is period {times[0]:g}, and is taken for the season's first")
+    if len(gaps):
+        _check_gaps(times, lines, gaps, kind, review_every)
+    return order
+
+
+def _check_gaps(times: Floats, lines: Ints, gaps: Floats, kind: str, review_every: float) -> None:
+    """A period is as long as the shortest gap. A single gap must also be of a usual length."""
+    step = gaps.min()
+    is_month = kind == "date" and _SHORTEST_MONTH <= step <= _LONGEST_MONTH
+    usual = np.array([1, review_every, *[_WEEK, _WEEK * review_every] * (kind == "date")])
+    if len(gaps) == 1 and kind != "time" and not (is_month or np.isclose(step, usual).any()):
+        step = usual[usual < step].max(initial=0) or step
+    if len(wide := np.flatnonzero(gaps > 1.4 * step)):
+        before, after = (
+            f"{lines[n]}" + _in_brackets(times[n], kind) for n in (wide[0], wide[0] + 1)
+        )
+        raise InputError(
+            f"a period is missing between lines {before} and {after}; add a row for it, with its "
+            "price and a 0 if nothing sold"
+        )
+    if kind == "date" and step == 1 and review_every not in (1, 24):
+        warn(
+            f"the rows are one day apart, and each is taken for a whole period of {review_every:g} "
+            "in the scenario's time; if that is wrong, add them up to one row for each review"
+        )
+
+
+def _in_brackets(time: float, kind: str) -> str:
+    if kind == "time":
+        return ""
+    return f" ({date.fromordinal(int(time)) if kind == 'date' else f'period {time:g}'})"
