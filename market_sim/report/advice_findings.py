@@ -1,15 +1,19 @@
 """An advice in plain words."""
 
 import math
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
-from market_sim.market import Limits, mean_group_size
+from market_sim.market import Limits, group_chances, mean_group_size
 from market_sim.report.wording import counted, price, rough
 from market_sim.selling.advice import Advice, details_of_advice
 
 _FAR_OFF = 3
 """Sales that differ from the scenario's by this factor may come from a mistake in either."""
+_SCATTERED = 5
+"""A variance of this many times that of chance is pointed out."""
 
 
 def headline(advice: Advice) -> str:
@@ -49,23 +53,23 @@ def _pace(advice: Advice) -> str:
     if low <= advice.inventory <= high:
         return f"{gap}. A gap of that size often comes by chance."
     if lead > 0:
-        return f"{gap}, so there is less stock left for the buyers to come."
-    return f"{gap}, so there is more stock to clear in the time that is left."
+        return f"{gap}. That leaves less for the buyers to come, and speaks for a higher price."
+    return f"{gap}. That leaves more to clear, and speaks for a lower price."
 
 
 def _demand(advice: Advice) -> str:
     details = details_of_advice(advice)
-    if (foreseen := details.sales_foreseen) is None:
+    if details.sales_foreseen is None:
         return ""
-    sold = float(details.sales.sold.sum())
-    expected = f"At the prices you charged, the scenario expected {foreseen:,.0f} to sell, so"
+    sold, foreseen = float(details.sales.sold.sum()), float(details.sales_foreseen.sum())
     chance = 2 * math.sqrt(max(foreseen, 1) * mean_group_size(details.setting.info))
+    looks = "stronger than" if sold > foreseen else "weaker than"
     if abs(sold - foreseen) <= max(chance, 0.05 * foreseen):
-        return f"{expected} demand is about as it says."
-    looks = "stronger than it says, which speaks for a higher price"
-    if sold < foreseen:
-        looks = "weaker than it says, which speaks for a lower price"
-    words = f"{expected} demand looks {looks}."
+        looks = "much as"
+    words = (
+        f"At the prices you charged, the scenario would have sold {foreseen:,.0f}, so demand looks "
+        f"{looks} it says."
+    )
     if max(sold, foreseen) > _FAR_OFF * min(sold, foreseen) + chance:
         words += " The gap is very large: check that the scenario and the table fit each other."
     return words
@@ -78,16 +82,14 @@ def _limit(advice: Advice) -> str:
         return "The price has to stay, as max_changes allows no more changes."
     if not limiter.may_change(advice.time):
         return "The price has to stay, as min_interval has not passed since it was set."
-    best = min(advice.neighbours, key=lambda row: row["cost"])
-    if -best["cost"] > 0.001 * abs(advice.expected_profit):
-        if best["allowed"] and limits.max_changes is not None:
-            left = counted(limiter.changes_left, "change")
-            return f"With {left} left, another price does not yet gain enough to use one."
-        if not best["allowed"]:
-            rises = limits.markdowns_only and best["price"] > limiter.standing
-            rule = "markdowns_only" if rises else "max_step"
-            side = "higher" if best["price"] > advice.price else "lower"
-            return f"A {side} price would earn more, but {rule} does not allow it."
+    best = min(advice.neighbours, key=lambda row: row["cost"] + 2 * row["cost_se"])
+    if is_clear(best) and best["cost"] < 0 and not limiter.may_move_to(best["price"]):
+        rises = limits.markdowns_only and best["price"] > limiter.standing
+        rule = "markdowns_only" if rises else "max_step"
+        side = "higher" if best["price"] > advice.price else "lower"
+        return f"A {side} price would earn more, but {rule} does not allow it."
+    if limits.max_changes is not None and advice.price == limiter.standing:
+        return f"Under max_changes, you have {counted(limiter.changes_left, 'change')} left."
     listed = details.setting.info.prices or ()
     if len(listed) > 1 and advice.price in (listed[0], listed[-1]):
         end = "lowest" if advice.price == listed[0] else "highest"
@@ -95,22 +97,47 @@ def _limit(advice: Advice) -> str:
     return ""
 
 
+def is_clear(neighbour: Mapping[str, Any]) -> bool:
+    """Whether a price's cost stands out from the noise of the simulation."""
+    return bool(abs(neighbour["cost"]) > 2 * neighbour["cost_se"])
+
+
 def expectations(advice: Advice) -> list[str]:
     """The coming period, and the end of the season."""
-    low, high = np.percentile(details_of_advice(advice).next_sales(advice.price), [5, 95])
+    sales = np.percentile(details_of_advice(advice).next_sales(advice.price), [5, 95])
     profit = advice.expected_profit
-    bad, good = (rough(advice.percentiles[key], profit) for key in ("5", "95"))
+    profits = _range(*(rough(advice.percentiles[key], profit) for key in ("5", "95")))
     earned = f" Of that, {rough(advice.profit_so_far, profit)} is earned already."
-    chance = min(max(5 * round(20 * advice.sell_out_chance), 0), 100)
+    chance = 5 * round(20 * advice.sell_out_chance)
     sells_out = {0: "under 5", 100: "over 95"}.get(chance, f"about {chance}")
     return [
-        f"This period should sell about {items(advice.expected_sold)} (90% range {low:,.0f} to "
-        f"{high:,.0f}) of the {advice.inventory:,} left.",
+        f"This period should sell about {items(advice.expected_sold)}"
+        f"{_range(*(f'{count:,.0f}' for count in sales))} of the {advice.inventory:,} left.",
         f"If you go on following the advice, the season should end with a profit of about "
-        f"{rough(profit, profit)} (90% range {bad} to {good}).{earned * bool(advice.time)} "
-        f"On average {items(advice.expected_left)} will be left, and the chance of selling out is "
+        f"{rough(profit, profit)}{profits}.{earned * bool(advice.time)} On average "
+        f"{items(advice.expected_left)} will be left, and the chance of selling out is "
         f"{sells_out}%.",
+        *_scatter(advice),
     ]
+
+
+def _range(low: str, high: str) -> str:
+    return "" if low == high else f" (90% range {low} to {high})"
+
+
+def _scatter(advice: Advice) -> Iterator[str]:
+    """Pearson's dispersion of the sales about the scenario's, once those have the same total."""
+    details = details_of_advice(advice)
+    sold, market = details.sales.sold, details.setting.info
+    if len(sold) < 3 or details.sales_foreseen is None or not details.sales_foreseen.any():
+        return
+    expected = details.sales_foreseen * sold.sum() / details.sales_foreseen.sum()
+    variances = np.maximum(expected, 1) * max(group_chances(market))
+    if ((sold - expected) ** 2 / variances).sum() > _SCATTERED * (len(sold) - 1):
+        yield (
+            "Your sales vary much more from period to period than the scenario explains, so expect "
+            "more surprises than these ranges show."
+        )
 
 
 def items(count: float) -> str:

@@ -13,7 +13,7 @@ from market_sim.benchmarks.reviews.sale import Sale
 from market_sim.benchmarks.reviews.solution import solution_of
 from market_sim.benchmarks.season import Season
 from market_sim.demand.setting import Setting
-from market_sim.market import mean_group_size, review_times, selling_cost
+from market_sim.market import mean_group_size, review_times
 from market_sim.selling.forecast import Forecast, next_sales, rest_of_season
 from market_sim.selling.sales import Sales
 from market_sim.strategies.bayesian.seller import Seller
@@ -50,23 +50,17 @@ class AdviceDetails:
         return solution.course if solution else None
 
     @functools.cached_property
-    def sales_foreseen(self) -> float | None:
-        """What the scenario's demand would have sold so far, at the prices that were charged."""
+    def sales_foreseen(self) -> Floats | None:
+        """What the scenario's demand would have sold in each period, at the price charged."""
         if Season.of(self.setting) is None:
             return None
         prices, places = np.unique(self.sales.prices, return_inverse=True)
         willing = Sale.of(self.setting, prices).willing[np.arange(len(places)), places]
-        return float(willing.sum() * mean_group_size(self.setting.info))
+        return np.asarray(willing * mean_group_size(self.setting.info))
 
     def next_sales(self, price: float) -> Floats:
         """Equally likely numbers of items sold at this price in the coming period."""
         return next_sales(self.seller, self.setting, price, self.times[len(self.sales.sold) + 1])
-
-    def expected_sold(self, price: float) -> float:
-        """Their mean. With very many reviews, the seller's own figure is for several periods."""
-        if self.seller.stride > 1:
-            return float(self.next_sales(price).mean())
-        return float(self.seller.outlook([price]).sold[0])
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -91,17 +85,18 @@ class Advice:
     @property
     def expected_sold(self) -> float:
         """The items that should sell in the coming period."""
-        return self._details.expected_sold(self.price)
+        return float(self._details.next_sales(self.price).mean())
 
     @property
     def expected_profit(self) -> float:
         """Of the whole season, the sales so far included, if the advice is always followed."""
-        return float(self._profits.mean())
+        return self.profit_so_far + float(self._forecast.profits.mean())
 
     @property
     def percentiles(self) -> Mapping[str, float]:
         """The whole season's profit under the keys "5", "50" and "95"."""
-        return {str(p): float(np.percentile(self._profits, p)) for p in _PERCENTILES}
+        profits = self.profit_so_far + self._forecast.profits
+        return {str(p): float(np.percentile(profits, p)) for p in _PERCENTILES}
 
     @property
     def expected_left(self) -> float:
@@ -115,27 +110,33 @@ class Advice:
 
     @functools.cached_property
     def neighbours(self) -> list[dict[str, Any]]:
-        """The advised price and some near it, rising. Each has its `price`, its `expected_sold`,
-        its rough `cost` to the season's profit, and whether the limits make it `allowed`."""
+        """The advised price, the last one and some near them, rising. Each has its `price`, its
+        `expected_sold`, whether it is `allowed`, and what charging it next would `cost` the
+        season's profit, with that estimate's standard error in `cost_se`."""
         details, market = self._details, self._details.setting.info
         prices = np.array(_NEIGHBOURS) * self.price
         if market.prices:
             listed = np.array(market.prices)
-            next_to = [*listed[listed < self.price][-1:], *listed[listed > self.price][:1]]
-            prices = np.append(listed[abs(listed - prices[:, None]).argmin(axis=1)], next_to)
-        prices = np.union1d(prices, [self.price, details.limiter.standing])
-        prices = prices[(prices <= market.max_price) | (prices == self.price)]
-        profits = details.seller.outlook(prices).profits
-        costs = profits[prices == self.price] - profits
-        return [
-            {
-                "price": price,
-                "expected_sold": details.expected_sold(price),
-                "cost": cost,
-                "allowed": self._is_allowed(price),
-            }
-            for price, cost in zip(prices.tolist(), costs.tolist(), strict=True)
-        ]
+            others = [listed[listed < self.price]] * 2 + [listed[listed > self.price]] * 2
+            near = zip(others, prices, strict=True)
+            prices = np.array([side[abs(side - p).argmin()] for side, p in near if len(side)])
+        prices = np.append(prices, details.limiter.standing)
+        rows = []
+        for price in np.union1d(prices[prices <= market.max_price], [self.price]).tolist():
+            costs = np.zeros(2)
+            if price != self.price:
+                other = rest_of_season(details.seller, details.setting, price)
+                costs = self._forecast.profits - other.profits
+            rows.append(
+                {
+                    "price": price,
+                    "expected_sold": float(details.next_sales(price).mean()),
+                    "cost": float(costs.mean()),
+                    "cost_se": float(costs.std(ddof=1) / np.sqrt(len(costs))),
+                    "allowed": self._is_allowed(price),
+                }
+            )
+        return rows
 
     def to_dict(self) -> dict[str, Any]:
         """What `market-sim advise --json` prints."""
@@ -152,12 +153,6 @@ class Advice:
     @functools.cached_property
     def _forecast(self) -> Forecast:
         return rest_of_season(self._details.seller, self._details.setting, self.price)
-
-    @property
-    def _profits(self) -> Floats:
-        market, (_, stock, prices) = self._details.setting.info, self._forecast
-        margins = np.nansum((prices - selling_cost(market)) * -np.diff(stock), axis=1)
-        return np.asarray(self.profit_so_far + margins + market.salvage * self.inventory)
 
 
 def details_of_advice(advice: Advice) -> AdviceDetails:

@@ -172,10 +172,12 @@ def _tell(seller: Seller, sales: Sales, market: MarketInfo) -> Limiter:
 
 
 def _allowed(seller: Seller, limiter: Limiter, market: MarketInfo) -> float:
-    """`auto`'s price. It would keep a last price that the market does not allow, so mend that."""
+    """`auto`'s price, mended where a last price that the market does not allow has misled it."""
     price = seller.outlook().price
-    if price in market.prices if market.prices else price <= market.max_price:
+    listed = price in market.prices if market.prices else price <= market.max_price
+    if listed and (limiter.standing == np.inf or limiter.may_move_to(price)):
         return price
+    price = limiter.standing
     prices = np.array(market.prices or np.linspace(0, market.max_price, 1001)[1:])
     reachable = prices[[limiter.may_move_to(each) for each in prices]]
     nearest = float(prices[abs(prices - price).argmin()])

@@ -8,8 +8,8 @@ from market_sim.report.wording import price, rough, setting_line
 from market_sim.selling.advice import Advice, details_of_advice
 
 _KEY = (
-    "The cost is a rough estimate of the profit lost by charging that price for this period, in "
-    "place of the advised one. A negative cost is a gain."
+    "The cost is the profit that the season loses if you charge that price now, and follow the "
+    "advice afterwards. It comes from simulated seasons, and a negative cost is a gain."
 )
 
 
@@ -18,16 +18,17 @@ def advice_view(advice: Advice) -> Group:
     details, rows = details_of_advice(advice), []
     for row in advice.neighbours:
         advised = row["price"] == advice.price
+        cost = rough(row["cost"], advice.expected_profit)
         marks = {
             "advised": advised,
             "last price": row["price"] == details.limiter.standing,
-            "not allowed now": not row["allowed"],
+            "not allowed": not row["allowed"],
         }
         rows.append(
             [
                 price(row["price"]),
                 advice_findings.items(row["expected_sold"]),
-                "" if advised else rough(row["cost"], advice.expected_profit),
+                "" if advised else cost if advice_findings.is_clear(row) else "too close to call",
                 ", ".join(mark for mark, applies in marks.items() if applies),
             ]
         )
