@@ -34,6 +34,20 @@ def run_and_replay():
     assert list(Path("tables").glob("*.parquet"))
 
 
+def compile_a_class():
+    own = ["--strategy", f"{CHECKOUT / 'scenarios' / 'own_strategy.py'}:Markdown", "--json"]
+    plain, compiled = (
+        json.loads(command("run", "scenario.toml", *own, "--engine", engine))["results"][0]
+        for engine in ("auto", "compiled")
+    )
+    assert (compiled["engine"], compiled["revenue"]) == ("compiled", plain["revenue"])
+
+
+def plan():
+    sale = CHECKOUT / "scenarios" / "clearance.toml"
+    assert "opening_price" in json.loads(command("plan", sale, "--json", "--export", "rules.csv"))
+
+
 def fit():
     offers = CHECKOUT / "scenarios" / "data" / "synthetic_offers.csv"
     assert json.loads(command("fit", offers, *MARKET, "--json"))["recommendation"]["price"] > 0
@@ -66,5 +80,5 @@ def use_the_extras():
 
 
 if __name__ == "__main__":
-    for job in run_and_replay, fit, read_tables, use_the_extras:
+    for job in run_and_replay, compile_a_class, plan, fit, read_tables, use_the_extras:
         job()
