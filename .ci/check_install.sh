@@ -37,7 +37,7 @@ check wheel "$scratch"/dist/market_sim-*.whl
 check git-url "git+file://$checkout"
 
 # Execute the example notebook in a real kernel, which has no ipywidgets and talks over IPC.
-pip install ipykernel nbclient
+pip install ipykernel nbclient pandas
 mkdir "$scratch/notebook" && cd "$scratch/notebook"
 export IPYTHONDIR=$PWD/ipython JUPYTER_DATA_DIR=$PWD/jupyter
 python - "$checkout/scenarios/quickstart.ipynb" <<'PYTHON'
@@ -52,6 +52,8 @@ nbclient.NotebookClient(notebook, timeout=600, config=over_ipc).execute()
 outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
 shown = {form for output in outputs for form in output.get("data", {})}
 assert {"text/html", "image/svg+xml"} <= shown, shown
-assert list(pathlib.Path("logs").glob("*/results.parquet"))
+assert "Open at" in outputs[-1]["data"]["text/html"]
+for name in ("results.parquet", "regret.pdf"):
+    assert list(pathlib.Path("logs").glob(f"*/{name}")), name
 PYTHON
 echo "notebook: ok"

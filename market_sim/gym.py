@@ -30,6 +30,8 @@ except ModuleNotFoundError as missing:
 
 __all__ = ["MarketEnv"]
 
+gymnasium.register("MarketSim-v0", entry_point="market_sim.gym:MarketEnv")
+
 _ROUNDING = 1e-6
 """An action may miss its range by this share of max_price, as a rescaled float32 does."""
 
@@ -56,6 +58,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
 
     `reset(seed=s)` meets the buyers of replication 0 of seed s, and each later `reset()` those of
     the next replication. The seed defaults to the scenario's. A sweep needs `cell`, from 0.
+
+    It is registered: `gymnasium.make("market_sim.gym:MarketSim-v0", scenario=...)`.
     """
 
     market: MarketInfo

@@ -223,3 +223,14 @@ def test_with_a_behaviour_a_policy_earns_what_a_run_gives_it(behaviour):
             total, info = episode(env, strategy, seed)
             assert total == pytest.approx(revenue)
             assert info["revenue"] == revenue > 0
+
+
+def test_gymnasium_makes_one_or_several():
+    name, plain = "market_sim.gym:MarketSim-v0", scenario("plain")
+    several = gymnasium.make_vec(name, num_envs=2, scenario=plain)
+    several.reset(seed=3)
+    rewards = [several.step(np.full((2, 1), 0.5))[1] for _ in range(8)]
+    for place in range(2):
+        single = gymnasium.make(name, scenario=plain)
+        single.reset(seed=3 + place)
+        assert [single.step(np.array([0.5]))[1] for _ in range(8)] == [r[place] for r in rewards]

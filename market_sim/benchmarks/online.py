@@ -10,6 +10,7 @@ is that of the items that the next group would take, on average over the sizes t
 import math
 from collections.abc import Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
@@ -28,10 +29,10 @@ def online(season: Season, hulls: Sequence[Hull]) -> float | None:
     if season.market.inventory >= _most_items(season):  # stock never binds
         per_item = float(season.buyers_by_law @ [hull.revenues[-1] for hull in hulls])
         return per_item * mean_group_size(season.market)
-    steps, items = policy_shape(season)
-    if steps * items * len(group_chances(season.market)) * (4 if season.poisson else 1) > MAX_WORK:
+    if work_of(season) > MAX_WORK:
         return None
-    return _solve(season, hulls, np.empty((0, 0)))
+    *_, worth = _solve(season, hulls, np.empty((0, 0)))
+    return float(worth[-1])
 
 
 def optimal_policy(season: Season, hulls: Sequence[Hull]) -> Floats:
@@ -39,8 +40,28 @@ def optimal_policy(season: Season, hulls: Sequence[Hull]) -> Floats:
     the best price with 1, 2, ... items left. More items than columns are as good as unlimited."""
     steps, items = policy_shape(season)
     policy = np.empty((steps, items + 1))
-    _solve(season, hulls, policy)
+    for _ in _solve(season, hulls, policy):
+        pass
     return policy
+
+
+def marginal_values(season: Season, hulls: Sequence[Hull], come: Floats, stock: Ints) -> Floats:
+    """V(x) - V(x - 1) for each x of `stock`, once so many buyers have `come`. NaN where x is 0."""
+    ends = season.buyers.cumsum()
+    cuts = np.union1d(np.append(0, ends), come.clip(0, ends[-1]))
+    regimes = season.regimes[ends.searchsorted(cuts[1:])]
+    finer = attrs.evolve(season, regimes=regimes, buyers=np.diff(cuts))
+    places, found = cuts.searchsorted(come.clip(0, ends[-1])), np.where(stock > 0, 0.0, np.nan)
+    for step, worth in enumerate(_solve(finer, hulls, np.empty((0, 0)))):
+        wanted = (places == len(cuts) - 2 - step) & (stock > 0) & (stock < len(worth))
+        found[wanted] = worth[stock[wanted]] - worth[stock[wanted] - 1]
+    return found
+
+
+def work_of(season: Season) -> int:
+    """The size of the programme, in the units of `MAX_WORK`."""
+    steps, items = policy_shape(season)
+    return steps * items * len(group_chances(season.market)) * (4 if season.poisson else 1)
 
 
 def policy_shape(season: Season) -> tuple[int, int]:
@@ -63,7 +84,8 @@ def _stretches(season: Season) -> Iterator[tuple[int, int, float]]:
         yield regime, steps, buyers / steps
 
 
-def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
+def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> Iterator[Floats]:
+    """Yields V by level of stock at the start of each stretch, from the last to the first."""
     items = policy_shape(season)[1]
     worth, scratch = np.zeros(items + 1), np.zeros((2, items + 1))
     row, after = 0, 0.0
@@ -81,7 +103,7 @@ def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> float:
         if len(rows):
             rows[:, 0] = after + size * np.arange(steps)
         row, after = row + steps, after + steps * size
-    return float(worth[-1])
+        yield worth
 
 
 def _gain(edges: Floats, groups: Floats | None, worth: Floats, corners: Ints, x: int) -> float:

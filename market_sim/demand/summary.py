@@ -15,6 +15,10 @@ from market_sim.demand.values import IndependentValues
 
 POINTS = 100
 """A curve has about this many points, and never more than twice as many."""
+MOMENTS = (0.05, 0.3, 0.85)
+"""The shares of the season at which a strategy's beliefs are compared with the demand."""
+MAX_SWITCHES = 40
+"""More switches of regime than this are too many to mark."""
 _CANDIDATES = 1000
 
 
@@ -26,6 +30,8 @@ def demand_summary(setting: Setting) -> dict[str, Any]:
     `changes` has the times at which demand jumps, and `mean_values` the mean value in each of some
     equal stretches of the season, if that moves to a schedule. `iid` says whether the buyers are
     independent draws from S, and `poisson` whether their number is a Poisson count.
+    `first_day` is the clock's, and is there only if times are days. If the demand moves to a
+    schedule, `sales_rates_then` has S at each of `MOMENTS`.
     """
     values, clock = setting.values, setting.clock
     scheduled = values if isinstance(values, IndependentValues) else None
@@ -38,6 +44,8 @@ def demand_summary(setting: Setting) -> dict[str, Any]:
         "iid": scheduled is not None and len(values.laws) == 1 and counted,
         "poisson": counted and not isinstance(clock, FixedClock),
     }
+    if clock.first_day is not None:
+        found["first_day"] = clock.first_day
     if not values.laws:
         return found
     prices = _candidates(values.laws, setting.info.max_price)
@@ -48,9 +56,37 @@ def demand_summary(setting: Setting) -> dict[str, Any]:
     if scheduled and len(values.laws) > 1:
         means = np.asarray(np.trapezoid(by_law, prices))
         found["mean_values"] = _rounded(_by_stretch(scheduled, means))
+        then = scheduled.ends[:-1].searchsorted(np.multiply(MOMENTS, clock.horizon))
+        found["sales_rates_then"] = [_rounded(by_law[law, kept]) for law in scheduled.regimes[then]]
         if isinstance(setting.demand, Phases):
             found["changes"] = scheduled.ends[:-1].tolist()
     return found
+
+
+def regime_summary(setting: Setting, seed: int) -> dict[str, Any]:
+    """For a Markov demand, the `changes` and `mean_values` of the first replication alone."""
+    if not isinstance(setting.demand, Markov):
+        return {}
+    prices = _candidates(setting.values.laws, setting.info.max_price)
+    means = np.array([np.trapezoid(law.sales_rate(prices), prices) for law in setting.values.laws])
+    totals, counts = np.zeros((2, POINTS))
+    changes: list[float] = []
+    last = None
+    for block in setting.buyers(seed, range(1)):
+        if (regimes := block.regimes) is None:
+            return {}
+        switched = np.diff(regimes, prepend=regimes[0] if last is None else last) != 0
+        changes, last = (changes + block.times[switched].tolist())[: MAX_SWITCHES + 1], regimes[-1]
+        stretch = np.minimum(block.times * POINTS // setting.info.horizon, POINTS - 1).astype(int)
+        totals += np.bincount(stretch, means[regimes], POINTS)
+        counts += np.bincount(stretch, minlength=POINTS)
+    if not len(known := np.flatnonzero(counts)):
+        return {}
+    return {
+        "changes": changes if len(changes) <= MAX_SWITCHES else [],
+        "mean_values": _rounded(np.interp(range(POINTS), known, totals[known] / counts[known])),
+        "sampled": True,
+    }
 
 
 def _candidates(laws: Sequence[Law], max_price: float) -> Floats:

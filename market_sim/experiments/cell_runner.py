@@ -10,12 +10,13 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.benchmarks.hindsight import Hindsight
+from market_sim.benchmarks.item_worth import exact_item_worth
 from market_sim.benchmarks.summary import (
     Benchmarks,
 )
 from market_sim.demand.setting import Block, Setting
 from market_sim.engines.fast import FastRun, compile_now
-from market_sim.engines.outcome import Outcome
+from market_sim.engines.outcome import STOCK, Outcome
 from market_sim.engines.play import LogFiles, play
 from market_sim.engines.prepared import Prepared
 from market_sim.errors import InputError, RunError, StrategyError, under, warn
@@ -106,7 +107,7 @@ class CellRunner:
         self, first: range, paths: Sequence[Path] | None, on_block: OnBlock
     ) -> CellBenchmarks:
         if not self.setting.extensions:
-            return CellBenchmarks.of(self.setting)
+            return CellBenchmarks.of(self.setting, self.seed)
         try:
             found = search(self.setting, self.seed, self._replications, on_block)
             return CellBenchmarks.searched(self.setting, *found)
@@ -172,8 +173,16 @@ class CellRunner:
         seasons = [int(batch.start < strategy.recorded_seasons) for strategy in self.strategies]
         if not any(seasons):
             return Samples(known, revenues, sales, hindsights, curves)
-        recorded = [{name: row[np.newaxis] for name, row in run.recorded.items()} for run in runs]
+        recorded = [self._recorded(run) for run in runs]
         return Samples(known, revenues, sales, hindsights, curves, None, recorded, seasons)
+
+    def _recorded(self, run: Outcome) -> dict[str, Floats]:
+        """What one replication recorded, with the truth beside any belief in an item's worth."""
+        recorded = dict(run.recorded)
+        if "item_worth" in recorded:
+            exact = exact_item_worth(self.setting, run.totals[0, :, STOCK])
+            recorded |= {} if exact is None else {"exact_item_worth": exact}
+        return {name: row[np.newaxis] for name, row in recorded.items()}
 
 
 def located(replications: range, cell: Cell) -> str:

@@ -17,7 +17,7 @@ from market_sim.benchmarks.summary import (
     fixed_price_curve,
 )
 from market_sim.demand.setting import Setting
-from market_sim.demand.summary import demand_summary
+from market_sim.demand.summary import demand_summary, regime_summary
 from market_sim.results.curves import Curves
 from market_sim.results.details import Details
 from market_sim.results.recorded import Recorded, joined
@@ -38,12 +38,12 @@ class CellBenchmarks:
     demand_summary: Mapping[str, Any]
 
     @classmethod
-    def of(cls, setting: Setting) -> "CellBenchmarks":
+    def of(cls, setting: Setting, seed: int) -> "CellBenchmarks":
         """Compute it."""
         benchmarks, curve = benchmarks_of(setting), None
         if benchmarks.best_price is not None and benchmarks.fixed_price is not None:
             curve = fixed_price_curve(setting, benchmarks.best_price)[np.newaxis]
-        return cls(benchmarks, curve, demand_summary(setting))
+        return cls(benchmarks, curve, demand_summary(setting) | regime_summary(setting, seed))
 
     @classmethod
     def searched(cls, setting: Setting, price: float, seasons: int) -> "CellBenchmarks":

@@ -13,7 +13,7 @@ import orjson
 from market_sim._support.notebook import notebook_progress
 from market_sim._support.params import path as as_path
 from market_sim.benchmarks.summary import Benchmarks
-from market_sim.demand.summary import demand_summary
+from market_sim.demand.summary import demand_summary, regime_summary
 from market_sim.errors import AuditError, InputError, collected_warnings, under, warn
 from market_sim.events.reader import EmptyLog, logs_in, read_log
 from market_sim.events.spool import open_tables
@@ -113,6 +113,7 @@ def _analyse(
     if (key := orjson.dumps([setting.record(), header.benchmarks])) not in markets:
         markets[key] = exact_benchmarks(log, setting), demand_summary(setting)
     exact, summary = markets[key]
+    summary = summary | regime_summary(setting, header.seed)
     if not log.complete:
         note = "The log is incomplete: figures are those so far, and there is no regret."
         exact = attrs.evolve(exact, notes=(note, *exact.notes))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from market_sim.report.findings import Answer
-from market_sim.report.wording import counted, money, percent, price
+from market_sim.report.wording import counted, moment, money, percent, price
 from market_sim.selling.result import Plan, details_of_plan
 
 NEARLY_AS_WELL = 0.01
@@ -95,7 +95,8 @@ def rule_rows(
         reviews = [_likeliest(rules, most_each) for rules in reviews]
         samples = (reviews[::step] for step in itertools.count(1))
         reviews = next(sample for sample in samples if sum(map(len, sample)) <= most_rows)
-    return [[_cells(*pair) for pair in rules] for rules in reviews], whole
+    first_day = details_of_plan(plan).first_day
+    return [[_cells(*pair, first_day) for pair in rules] for rules in reviews], whole
 
 
 def _merged(rules: Sequence[tuple[Any, float]]) -> list[tuple[Any, float]]:
@@ -120,9 +121,9 @@ def _likeliest(rules: Sequence[tuple[Any, float]], count: int) -> list[tuple[Any
     return [rules[place] for place in sorted(places)]
 
 
-def _cells(rule: Any, chance: float) -> list[str]:
+def _cells(rule: Any, chance: float, first_day: float | None) -> list[str]:
     low, high, last = rule["inventory_from"], rule["inventory_to"], rule["last_prices"]
-    cells = [f"{rule['time']:,.6g}"]
+    cells = [moment(rule["time"], first_day)]
     if "last_price" in rule:
         *others, final = [price(one) for one in last] or [""]
         cells.append(f"{', '.join(others)} or {final}" if others else final)

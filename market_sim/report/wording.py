@@ -8,6 +8,8 @@ from market_sim._support.kinds import label_of
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.market import FEATURES, Limits, Market, group_chances
 from market_sim.results.rows import regret_benchmark
+from market_sim.scenario.sweep import number_title
+from market_sim.tables.dates import as_dates
 
 
 def money(amount: float | None, like: float | None = None) -> str:
@@ -74,7 +76,11 @@ def _rules(market: Mapping[str, Any]) -> Iterator[str]:
         yield "groups of " + " to ".join(dict.fromkeys([f"{sizes[0]:,}", f"{sizes[-1]:,}"]))
     limits = Limits(**market.get("limits", {}))
     if limits.review_every:
-        length = "time unit" if limits.review_every == 1 else f"{limits.review_every:,g} time units"
+        length = (
+            "time unit"
+            if limits.review_every == 1
+            else f"{number_title(limits.review_every)} time units"
+        )
         yield f"a review every {length}"
     if limits.markdowns_only:
         yield "markdowns only"
@@ -91,6 +97,22 @@ def _rules(market: Mapping[str, Any]) -> Iterator[str]:
 def _arrivals(arrivals: Mapping[str, Any]) -> str:
     recorded = f", of which there are {arrivals['rows']:,}" if "rows" in arrivals else ""
     return f"{label_of(arrivals)} arrivals{recorded}"
+
+
+def time_name(setting: Mapping[str, Any], first_day: float | None) -> str:
+    """What a season's times are. `first_day` is as on its clock."""
+    if first_day is not None:
+        return f"date, from {moment(0, first_day)}" if first_day else "days"
+    timed = setting["arrivals"] or setting["horizon"] != setting["market"]["buyers"]
+    return "time" if timed or "time_column" in setting["demand"] else "buyers so far"
+
+
+def moment(time: float, first_day: float | None) -> str:
+    """A time of the season, as a date if it has one."""
+    if not first_day:
+        return f"{time:,.0f}" if time >= 1e4 else number_title(float(time))
+    at = as_dates(first_day + time).item()
+    return f"{at.day} {at:%b %Y}" + f" {at:%H:%M}".removesuffix(" 00:00")
 
 
 def best_price(benchmarks: Benchmarks) -> float | None:

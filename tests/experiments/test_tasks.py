@@ -46,7 +46,7 @@ def test_the_order_in_which_tasks_finish_does_not_matter(sweep, assert_same):
 def test_benchmarks_are_computed_once_a_cell(sweep, monkeypatch):
     computed, compute = [], CellBenchmarks.of
     monkeypatch.setattr(
-        CellBenchmarks, "of", lambda s: computed.append(s.info.inventory) or compute(s)
+        CellBenchmarks, "of", lambda s, seed: computed.append(s.info.inventory) or compute(s, seed)
     )
     run(sweep, engine="simpy", workers=1)
     assert computed == [2, 4, 6]

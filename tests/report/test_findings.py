@@ -6,6 +6,7 @@ import pytest
 import market_sim as ms
 from market_sim.report import findings
 from market_sim.report.terminal.tables import results_view
+from market_sim.scenario.sweep import cell_title, stored_title
 
 MARKET = {"buyers": 100, "inventory": 20, "max_price": 50}
 SURE = ms.demand.Discrete([30])
@@ -81,3 +82,16 @@ def test_the_terminal_tests_every_rival_as_the_page_does():
     assert "more than at 94" in answer.sentences[0]
     assert "too close to call" in answer.sentences[0]
     assert answer.sentences[0] in map(str, results_view(results).renderables)
+
+
+def test_the_terminal_names_the_best_cell_of_a_sweep():
+    results = run([{"kind": "fixed"}], SURE, sweep={"strategies.0.price": [10, 27.68794785, 20]})
+    assert "fixed (price 27.69) comes out ahead." in map(str, results_view(results).renderables)
+
+
+def test_values_are_shown_as_a_person_writes_them_and_stored_as_before():
+    cell = {"market.limits.markdowns_only": False, "a": 27.68794785, "b": 0.1 + 0.2, "c": 1234567}
+    assert cell_title(cell) == "markdowns only: no; a 27.69; b 0.3; c 1,234,567"
+    assert stored_title(cell) == "markdowns_only 0; a 27.68794785; b 0.3; c 1,234,567"
+    twins = [{"kind": "fixed", "price": price} for price in (27.68794785, 27.68794786)]
+    assert run(twins)[0].strategy == "fixed (price 27.68794785)"

@@ -75,7 +75,7 @@ def test_the_terminal_shows_a_seasons_range_within_100_columns(scale):
     market = attrs.evolve(COATS, max_price=100 * scale)
     results = run(market, strategies=["capped-ucb", "pacing-oracle"])
     good = results[1].percentiles["95"]
-    rows = [line for line in shown(results) if line.startswith("pacing-oracle*")]
+    rows = [line for line in shown(results) if line.startswith("pacing-oracle ")]
     assert max(map(len, rows)) <= 100
     assert any(f"to {good:,.0f}" in line for line in rows)
 

@@ -19,6 +19,7 @@ def plan_page(plan: Plan) -> str:
     return render(
         "plan.html",
         plan=plan,
+        warnings=details_of_plan(plan).warnings,
         assumed={**setting, "market": market},
         details=details_of_plan(plan),
         answer=plan_findings.answer(plan),

@@ -10,9 +10,11 @@ import matplotlib
 from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
+from market_sim._support.kept_warnings import kept_warnings
 from market_sim._version import __version__
 from market_sim.errors import printable
 from market_sim.report import wording
+from market_sim.report.plots import beliefs as belief_plots
 from market_sim.report.plots import season as season_plots
 from market_sim.report.plots import sweep as sweep_plots
 from market_sim.report.plots.canvas import Plot, blank
@@ -25,6 +27,8 @@ from market_sim.results.rows import (
     details_of,
     leader,
     measure,
+    name_of,
+    no_sales_warnings,
     regret_benchmark,
     rows_by_cell,
     season_range,
@@ -42,6 +46,7 @@ _PLOTS = {
     "shares": sweep_plots.plot_shares,
     "growth": sweep_plots.plot_regret_growth,
 }
+MAX_WARNINGS = 12
 _MAX_WORDS = 400
 
 
@@ -49,6 +54,11 @@ def render(template: str, results: Results | None = None, **facts: Any) -> str:
     """A page. Its plots are drawn in matplotlib's own style, whatever the user's settings."""
     if results is not None:
         facts |= {"results": results, "cells": rows_by_cell(results), "styles": styles_of(results)}
+        facts["warnings"] = [*kept_warnings(results), *no_sales_warnings(results)]
+    warnings = list(dict.fromkeys(facts.get("warnings", ())))
+    if (more := len(warnings) - MAX_WARNINGS) > 1:
+        warnings[MAX_WARNINGS:] = [f"{more:,} more warnings are not shown."]
+    facts["warnings"] = warnings
     defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
     with matplotlib.rc_context(defaults):
         return _templates().get_template(template).render(**facts)
@@ -78,9 +88,11 @@ def _templates() -> jinja2.Environment:
         marks=MARKERS,
         plots=_PLOTS,
         season=season_plots,
+        beliefs=belief_plots,
         svg=_svg,
         leader=leader,
         measure=measure,
+        name_of=name_of,
         season_range=season_range,
         verdict=verdict,
         details_of=details_of,

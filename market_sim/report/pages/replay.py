@@ -16,13 +16,12 @@ from market_sim.replaying.result import Replay, replay_details
 from market_sim.report import findings
 from market_sim.report.findings import Answer
 from market_sim.report.pages import render as page
-from market_sim.report.plots.styles import name_of
 from market_sim.report.terminal import replay as replay_view
 from market_sim.report.verdict import rivals_of
 from market_sim.report.wording import counted, money, percent
 from market_sim.results.curves import SERIES, Curves
 from market_sim.results.details import Details
-from market_sim.results.rows import Result, Results, details_of, leader
+from market_sim.results.rows import Result, Results, details_of, leader, name_of
 from market_sim.strategies.catalogue import STRATEGIES
 
 
@@ -43,8 +42,9 @@ def folder_page(replays: Sequence[Replay]) -> str:
     """The HTML for several logs: the tables that the terminal shows."""
     sentence = "These are means over the complete logs. Replay a single log for its plots."
     answer = Answer(f"The audit passes {counted(len(replays), 'log')}", [sentence])
+    kept = [warning for replay in replays for warning in replay_details(replay).warnings]
     _, *account = _blocks(replay_view.folder_view(replays))
-    return page.render("replays.html", answer=answer, account=account)
+    return page.render("replays.html", answer=answer, account=account, warnings=kept)
 
 
 def season_of(replay: Replay) -> Results:
@@ -70,7 +70,11 @@ def season_of(replay: Replay) -> Results:
         ),
     )
     passed = len(replay.timeline["time"])
-    return Results([[logged, *(_cut(row, passed) for row in others)]], replay.seed)
+    return Results(
+        [[logged, *(_cut(row, passed) for row in others)]],
+        replay.seed,
+        warnings=replay_details(replay).warnings,
+    )
 
 
 def _curves(replay: Replay) -> Curves:

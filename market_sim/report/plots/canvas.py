@@ -1,5 +1,8 @@
 """The frame of every plot: narrow enough to read on a phone, and laid out without a trial drawing,
-which would double its cost. Lengths are in points."""
+which would double its cost. Lengths are in points.
+
+A plot can also go into axes of the user's. It then has matplotlib's own title, label and legend,
+which the user can change, and which matplotlib's layouts make room for."""
 
 import io
 import re
@@ -12,19 +15,23 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import Locator, MaxNLocator
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, offset_copy
 
 from market_sim._support.arrays import Floats
-from market_sim.errors import printable
+from market_sim.errors import InputError, printable, quoted
 from market_sim.report.plots.styles import GREY, INK, RULE, Style
+from market_sim.tables.dates import as_dates
 
 WIDTH, LEFT, RIGHT, BOTTOM = 330, 40, 14, 38
 FONT, LINE = 10, 15
+NARROW, SMALL_FONT = 250, 8
+"""Axes narrower than this, as in a journal's column, get the smaller font."""
 _PLAIN = {"fontsize": FONT, "parse_math": False, "usetex": False}
 _MARKER_SIZES = {"s": 5.5, "D": 5, "P": 7, "X": 7, "*": 9, "H": 12}
 Key = Sequence[tuple[str, Style]]
@@ -46,9 +53,21 @@ class Plot(Figure):
 
 
 def frame(
-    title: str, across: str, key: Key = (), height: float = 170, left: float = LEFT
-) -> tuple[Plot, Axes]:
-    """A figure with one panel, which has the title and the key above, and `across` below."""
+    title: str,
+    across: str,
+    key: Key = (),
+    height: float = 170,
+    left: float = LEFT,
+    ax: Axes | None = None,
+) -> tuple[Figure, Axes]:
+    """A figure with one panel, which has the title and the key above, and `across` below.
+
+    With `ax`, that is the panel, and its owner sets its size.
+    """
+    if ax is not None:
+        dress(ax, title, across)
+        legend(ax, [(label, Line2D([], [], **stroke(style))) for label, style in key])
+        return figure_of(ax), ax
     entries, below = _flowed(key), BOTTOM if across else 4
     top = below + height + 30 + LINE * len({line for _, line, _, _ in entries})
     figure = Plot(figsize=(WIDTH / 72, top / 72), dpi=200)
@@ -66,18 +85,115 @@ def frame(
 
 
 def panel(figure: Figure, bottom: float, height: float, left: float = LEFT) -> Axes:
-    """Axes with light rules and few ticks."""
+    """Axes in a frame."""
     tall = 72 * figure.get_figheight()
     axes = figure.add_axes((left / WIDTH, bottom / tall, 1 - (left + RIGHT) / WIDTH, height / tall))
+    return styled(axes, FONT)
+
+
+def styled(axes: Axes, font: float) -> Axes:
+    """Give axes the look of all the plots."""
     axes.spines[["top", "right", "left"]].set_visible(False)
     axes.spines["bottom"].set_color(GREY)
-    axes.tick_params(labelsize=FONT - 0.5, colors=GREY, length=0, pad=5, grid_color=RULE)
+    axes.tick_params(labelsize=font - 0.5, colors=GREY, length=0, pad=5, grid_color=RULE)
     axes.tick_params("x", length=3, pad=2)
     axes.set_axisbelow(True)
     axes.grid(axis="y")
     for axis in (axes.xaxis, axes.yaxis):
         ticks(axis, MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     return axes
+
+
+def dress(ax: Axes, title: str, across: str) -> None:
+    """Style a user's axes, and give them a title and a label."""
+    if not isinstance(ax, Axes):
+        raise InputError(f"must be a matplotlib Axes, not {quoted(ax)}", "ax")
+    font = SMALL_FONT if width_in_points(ax) < NARROW else FONT
+    words: dict[str, Any] = {**_PLAIN, "fontsize": font}
+    lines = textwrap.fill(printable(title), max(20, int(width_in_points(ax) / (0.55 * font))))
+    styled(ax, font).set_title(lines, color=INK, weight="bold", **words)
+    ax.set_xlabel(across, color=GREY, **words)
+    ax.set_ylabel(ax.get_ylabel(), color=GREY, **words)
+
+
+def finish(ax: Axes, title: str, across: str, up: str) -> None:
+    """`dress` axes that are already drawn on, with a legend of whatever has a label."""
+    ax.set_ylabel(up)
+    dress(ax, title, across)
+    handles, labels = ax.get_legend_handles_labels()
+    legend(ax, list(dict(zip(labels, handles, strict=True)).items()))
+
+
+def legend(ax: Axes, entries: Sequence[tuple[str, Artist]]) -> None:
+    """A legend below a user's axes, in as many columns as fit."""
+    if not entries:
+        return
+    font = font_of(ax)
+    room = width_in_points(ax) * FONT / font
+    labels = [wrapped(label, max(room, 150)) for label, _ in entries]
+    widths = [max(map(width_of, label.split("\n"))) + 30 for label in labels]
+    columns = next(
+        count
+        for count in range(min(len(labels), 4), 0, -1)
+        if count == 1 or sum(map(max, np.array_split(widths, count))) <= 1.12 * room
+    )
+    drop = font * (3.6 if ax.get_xlabel() else 0.5)
+    made = ax.legend(
+        [handle for _, handle in entries],
+        ["label"] * len(labels),  # matplotlib would drop one that starts with an underscore
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=offset_copy(ax.transAxes, figure_of(ax), y=-drop, units="points"),
+        ncols=columns,
+        fontsize=font,
+        frameon=False,
+        borderpad=0,
+        borderaxespad=0,
+        columnspacing=1,
+        handletextpad=0.4,
+        labelspacing=0.25,
+    )
+    for text, label in zip(made.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False, usetex=False)
+
+
+def side_by_side(ax: Axes | Sequence[Axes] | None, count: int) -> list[Axes]:
+    """The axes for up to `count` panels: those that the user gave, or else new ones."""
+    if ax is None:
+        figure = Plot(figsize=(5.5 * count, 4.4), dpi=150, layout="constrained")
+        return list(figure.subplots(1, count, squeeze=False)[0])
+    given = list(np.ravel(np.array(ax, object)))
+    if not (0 < len(given) <= 2 and all(isinstance(each, Axes) for each in given)):
+        raise InputError(f"must be a matplotlib Axes, or two of them, not {quoted(ax)}", "ax")
+    return given
+
+
+def figure_of(axes: Axes) -> Figure:
+    """The whole figure, also for axes in a subfigure."""
+    return axes.figure.figure
+
+
+def font_of(axes: Axes) -> float:
+    """The size of the text on axes that are `styled`."""
+    return float(axes.yaxis.get_tick_params()["labelsize"]) + 0.5
+
+
+def width_in_points(axes: Axes) -> float:
+    """How wide the axes are, before any layout moves them."""
+    return axes.bbox.width * 72 / axes.figure.dpi
+
+
+def time_axis(axes: Axes, end: float, first_day: float | None) -> None:
+    """Show the times from 0 to `end`. They are labelled as dates if time 0 has a `first_day`."""
+    if first_day:
+        # A round number of minutes, hours, days, weeks or quarters.
+        steps = [1 / 1440, 1 / 144, 1 / 48, 1 / 24, 1 / 8, 1 / 4, 1 / 2, 1, 2, 7, 14, 28, 56, 91.3]
+        step = next((step for step in steps if end <= 5 * step), end / 4)
+        days = np.arange(-first_day % min(step, 1), end * (1 + 1e-9), step)
+        form = "%b %Y" if step > 60 else "%d %b" if step >= 1 else "%H:%M"
+        labels = [f"{moment:{form}}" for moment in as_dates(first_day + days).tolist()]
+        axes.set_xticks(days, [label.lstrip("0" * (step >= 1)) for label in labels])
+    axes.set_xlim(0, end)
 
 
 def ticks(axis: Axis, locator: Locator) -> None:
@@ -95,7 +211,8 @@ def _tick(axis: Axis, value: float, _: object) -> str:
 def write(on: Figure | Axes, x: float, y: float, words: str, **style: Any) -> None:
     """Text as it is: `$` starts no formula, and control characters are spelled out."""
     lines = "\n".join(map(printable, words.split("\n")))
-    on.text(x, y, lines, **{"va": "center_baseline", "color": INK, **_PLAIN, **style})
+    size = {"fontsize": font_of(on)} if isinstance(on, Axes) else {}
+    on.text(x, y, lines, **{"va": "center_baseline", "color": INK, **_PLAIN, **size, **style})
 
 
 def stroke(style: Style) -> dict[str, Any]:
@@ -116,11 +233,11 @@ def curve(axes: Axes, x: Floats, y: Floats, style: Style, turn: int = 0) -> None
     axes.plot(x, y, markevery=marked or None, clip_on=False, zorder=3, **stroke(style))
 
 
-def blank(title: str, reason: str) -> Plot:
+def blank(title: str, reason: str, ax: Axes | None = None) -> Figure:
     """A figure that says why there is nothing to draw."""
-    figure, axes = frame(title, "", height=30, left=2)
+    figure, axes = frame(title, "", height=30, left=2, ax=ax)
     axes.set_axis_off()
-    write(axes, 0, 1, textwrap.fill(reason, 54), va="top", color=GREY)
+    write(axes, 0, 1, textwrap.fill(reason, 54 if ax is None else 36), va="top", color=GREY)
     return figure
 
 

@@ -15,8 +15,8 @@ from market_sim.market import mean_group_size, profit_of
 from market_sim.report import wording
 from market_sim.report.plots import canvas
 from market_sim.report.plots.season import best_price_key, drawn_rows
-from market_sim.report.plots.styles import BENCHMARK, GREY, INK, Style, name_of
-from market_sim.results.rows import Result, Results, details_of, measure
+from market_sim.report.plots.styles import BENCHMARK, GREY, INK, Style
+from market_sim.results.rows import Result, Results, details_of, measure, name_of
 
 _STRIP, _BARS = 32, 60
 _MANY_GROUPS = 10**5
@@ -24,7 +24,7 @@ _MANY_GROUPS = 10**5
 _PACE = Style(GREY, "", "--")
 
 
-def plot_demand(results: Results, cell: int | None = None) -> Figure:
+def plot_demand(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
     """The share of the season's buyers who would pay each price."""
     rows, _ = drawn_rows(results, cell)
     prices, rates = _demand_curve(rows[0])
@@ -34,8 +34,8 @@ def plot_demand(results: Results, cell: int | None = None) -> Figure:
     key = [(f"{name}, {100 * pace:.3g}%", _PACE)] if 0 < pace < 1 else []
     title = "Buyers who would pay each price"
     if not len(prices):
-        return canvas.blank(title, "The demand is not known, so there is no curve to draw.")
-    figure, axes = canvas.frame(title, "price", [*best_price_key(rows[0]), *key])
+        return canvas.blank(title, "The demand is not known, so there is no curve to draw.", ax)
+    figure, axes = canvas.frame(title, "price", [*best_price_key(rows[0]), *key], ax=ax)
     _area(axes, prices, rates)
     if key:
         axes.axhline(pace, **{**canvas.stroke(_PACE), "linewidth": 1})
@@ -45,18 +45,21 @@ def plot_demand(results: Results, cell: int | None = None) -> Figure:
     return figure
 
 
-def plot_offers(results: Results, cell: int | None = None) -> Figure:
+def plot_offers(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
     """What each price would earn if posted all season and, below, each strategy's offers."""
     rows, styles = drawn_rows(results, cell)
     prices, profits = profit_curve(rows[0])
     strips, upper = _STRIP * len(rows) + 4, 110 if len(prices) else 0
     title = f"{measure(rows).title()} at each fixed price, and offers made"
     title = title if upper else "Offers made at each price"
-    figure, below = canvas.frame(title, "price", best_price_key(rows[0]), strips + upper)
+    figure, below = canvas.frame(title, "price", best_price_key(rows[0]), strips + upper, ax=ax)
     _offer_strips(below, rows, styles, (strips + upper) / _STRIP)
     if upper:
-        bottom = below.get_position().y0 * 72 * figure.get_figheight()
-        axes = canvas.panel(figure, bottom + strips, upper)
+        if ax is None:
+            axes = canvas.panel(figure, canvas.BOTTOM + strips, upper)
+        else:
+            share = upper / (strips + upper)
+            axes = canvas.styled(ax.inset_axes((0, 1 - share, 1, share)), canvas.font_of(ax))
         _area(axes, prices, profits)
         axes.set(xlim=below.get_xlim(), xticks=[], ylim=(0, 1.06 * max(0, profits.max()) or 1))
         axes.locator_params("y", nbins=3)

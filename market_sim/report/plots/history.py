@@ -1,44 +1,32 @@
 """The picture of a fitted sales history: sales against price, and against time."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from market_sim.fitting.history.regression import Regression
 from market_sim.fitting.history.result import HistoryFit, details_of
+from market_sim.report import wording
+from market_sim.report.plots import canvas
 from market_sim.report.plots.styles import BLUE, GREY, SKY, VERMILION
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MOST_DOTS = 3000
 
 
-def plot_history(result: HistoryFit) -> "Figure":
-    """A figure with two panels."""
-    from matplotlib.figure import Figure
-
+def plot_history(result: HistoryFit, ax: Axes | Sequence[Axes] | None) -> Figure:
+    """A figure with two panels, or with the first alone in a single `ax`."""
     regression = details_of(result).model.regression
-    figure = Figure(figsize=(11, 4.6), dpi=150, layout="constrained")
-    left, right = figure.subplots(1, 2)
-    _by_price(left, result, regression)
-    _by_time(right, regression)
-    for axes in (left, right):
-        axes.set_ylim(bottom=0)
-        axes.yaxis.set_major_formatter("{x:,.10g}")
-        axes.grid(axis="y", alpha=0.3)
-        axes.spines[["top", "right"]].set_visible(False)
-        axes.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.15),
-            ncols=2 if axes is left else 3,
-            frameon=False,
-        )
-    return figure
+    first, *second = canvas.side_by_side(ax, 2)
+    _by_price(first, result, regression)
+    if second:
+        _by_time(second[0], regression)
+    return canvas.figure_of(first)
 
 
-def _by_price(axes: "Axes", result: HistoryFit, regression: Regression) -> None:
+def _by_price(axes: Axes, result: HistoryFit, regression: Regression) -> None:
     """Each row is scaled to an average group and period, so that only the price differs."""
     history, curve = regression.history, regression.curve
     levels = regression.expected / curve(history.prices)
@@ -46,7 +34,7 @@ def _by_price(axes: "Axes", result: HistoryFit, regression: Regression) -> None:
     sales = history.sold * usual / np.maximum(levels, 0.01 * usual)
     shown = np.random.default_rng(0).random(len(sales)) < _MOST_DOTS / len(sales)
     style: dict[str, Any] = {
-        "markersize": 5 if len(sales) < 200 else 2.5,
+        "markersize": 4 if len(sales) < 200 else 2.5,
         "markeredgewidth": 0,
         "alpha": 0.6,
     }
@@ -74,33 +62,33 @@ def _by_price(axes: "Axes", result: HistoryFit, regression: Regression) -> None:
             )
         axes.set_ylim(top=top)
     if best := result.recommendation:
-        axes.axvline(best.price, color=VERMILION, ls=":", label=f"best price: {best.price:.6g}")
-    axes.set_title(
-        "Sales against price" + ", other things equal" * bool(np.ptp(levels) > 1e-6 * usual),
-        loc="left",
-    )
-    axes.set(
-        xlabel="price",
-        ylabel=f"units a {history.unit}" + ", in an average group" * (history.groups > 1),
-    )
+        axes.axvline(
+            best.price, color=VERMILION, ls=":", label=f"best price: {wording.price(best.price)}"
+        )
+    title = "Sales against price" + ", other things equal" * bool(np.ptp(levels) > 1e-6 * usual)
+    units = f"units a {history.unit}" + ", in an average group" * (history.groups > 1)
+    canvas.finish(axes, title, "price", units)
+    axes.set_ylim(bottom=0)
 
 
-def _by_time(axes: "Axes", regression: Regression) -> None:
+def _by_time(axes: Axes, regression: Regression) -> None:
     history = regression.history
     periods, place = np.unique(history.period, return_inverse=True)
     sold, expected = (np.bincount(place, units) for units in (history.sold, regression.expected))
     floors = np.bincount(place, history.sold_out) > 0
-    axes.plot(
-        periods + 1, sold, "o", color=GREY, ms=5 if len(periods) < 200 else 2.5, mew=0, label="sold"
-    )
+    times = periods * history.days if history.first_day else periods + 1
+    size = 4 if len(periods) < 200 else 2.5
+    axes.plot(times, sold, "o", color=GREY, ms=size, mew=0, clip_on=False, label="sold")
     if floors.any():
-        axes.plot(
-            periods[floors] + 1, sold[floors], "^", color=VERMILION, label="sold out: a floor"
-        )
+        axes.plot(times[floors], sold[floors], "^", color=VERMILION, label="sold out: a floor")
     gaps = np.flatnonzero(np.diff(periods) > 3) + 1
-    line = (np.insert(part, gaps, np.nan) for part in (periods + 1.0, expected))
+    line = (np.insert(part, gaps, np.nan) for part in (1.0 * times, expected))
     axes.plot(*line, color=BLUE, lw=1, label="fitted demand")
-    axes.set_title("Fitted and actual sales", loc="left")
-    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     across = history.unit if history.is_timed else "period, in the file's order"
-    axes.set(xlabel=across, ylabel="units" + ", in all groups" * (history.groups > 1))
+    if history.first_day:
+        across = f"date, from {wording.moment(0, history.first_day)}"
+    units = "units" + ", in all groups" * (history.groups > 1)
+    canvas.finish(axes, "Fitted and actual sales", across, units)
+    axes.locator_params("x", integer=True)
+    canvas.time_axis(axes, 1.02 * times[-1] or 1, history.first_day)
+    axes.set_ylim(bottom=0)

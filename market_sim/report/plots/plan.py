@@ -1,12 +1,16 @@
 """A plan's policy and the paths of its stock and its price."""
 
+from collections.abc import Sequence
+
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from market_sim._support.arrays import Floats
 from market_sim.benchmarks.reviews.policy import chosen_places
+from market_sim.report import wording
 from market_sim.report.plots import canvas
 from market_sim.report.plots.styles import BENCHMARK, BLUE, GREY, INK, Style
 from market_sim.selling.result import Plan, details_of_plan
@@ -17,13 +21,33 @@ _PIXELS = 400
 _HEIGHT, _BAR = 190, 34
 
 
-def plot_policy(plan: Plan) -> Figure:
+def plot_plan(plan: Plan, *, ax: Axes | Sequence[Axes] | None = None) -> Figure:
+    """Two panels: the price for each time and stock, and the price that you are likely to charge.
+
+    `ax` is a pair of axes, or one for the first panel alone.
+    """
+    for axes, draw in zip(
+        canvas.side_by_side(ax, 2), (plot_policy, plot_planned_prices), strict=False
+    ):
+        figure = draw(plan, axes)
+    return figure
+
+
+def _frame(plan: Plan, title: str, key: canvas.Key, ax: Axes | None) -> tuple[Figure, Axes]:
+    details = details_of_plan(plan)
+    across = wording.time_name(details.setting, details.first_day)
+    figure, axes = canvas.frame(title, across, key, _HEIGHT, ax=ax)
+    canvas.time_axis(axes, details.setting["horizon"], details.first_day)
+    return figure, axes
+
+
+def plot_policy(plan: Plan, ax: Axes | None = None) -> Figure:
     """The price for each time and stock as a colour, under the expected path of the stock."""
     details = details_of_plan(plan)
     book, horizon = details.rule_book, details.setting["horizon"]
     mean, range_ = Style(INK), Style(INK, "", ":")
     key = [("expected stock", mean), ("nine seasons in ten", range_)]
-    figure, axes = canvas.frame("The price, by time and items left", "time", key, _HEIGHT)
+    figure, axes = _frame(plan, "The price, by time and items left", key, ax)
     prices = _price_map(book, horizon)
     low, high = np.percentile(prices, [5, 95])
     low = np.nanmin(details.price_percentiles, initial=low)
@@ -36,11 +60,12 @@ def plot_policy(plan: Plan) -> Figure:
     for edge in details.stock_percentiles.T[::2]:
         canvas.curve(axes, times, edge, range_)
     axes.grid(False)
-    place = axes.get_position()
-    axes.set_position((place.x0, place.y0, place.width - _BAR / canvas.WIDTH, place.height))
+    if ax is None:
+        place = axes.get_position()
+        axes.set_position((place.x0, place.y0, place.width - _BAR / canvas.WIDTH, place.height))
     bar = figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.035, 1)))
     bar.ax.spines[:].set_visible(False)
-    bar.ax.tick_params(labelsize=canvas.FONT - 0.5, colors=GREY, length=0)
+    bar.ax.tick_params(labelsize=canvas.font_of(axes) - 0.5, colors=GREY, length=0)
     used = np.unique(prices[(prices >= low) & (prices <= high)])
     canvas.ticks(bar.ax.yaxis, MaxNLocator(6, steps=[1, 2, 5, 10]))
     if len(used) <= 5:
@@ -67,16 +92,15 @@ def _price_map(book: RuleBook, horizon: float) -> Floats:
     return np.column_stack([columns[period] for period in periods])
 
 
-def plot_planned_prices(plan: Plan) -> Figure:
+def plot_planned_prices(plan: Plan, ax: Axes | None = None) -> Figure:
     """The median price in each period, with the range of nine seasons in ten."""
     details, median = details_of_plan(plan), Style(BLUE)
     key = [("the plan's median", median), ("best flat price", BENCHMARK)]
-    figure, axes = canvas.frame("The price that you are likely to charge", "time", key, _HEIGHT)
+    figure, axes = _frame(plan, "The price that you are likely to charge", key, ax)
     times = np.append(details.rule_book.times, details.setting["horizon"])
     low, middle, high = details.price_percentiles.repeat(2, axis=0).T
     steps = times.repeat(2)[1:-1]
     axes.fill_between(steps, low, high, color=BLUE, alpha=0.15, linewidth=0)
     canvas.curve(axes, steps, middle, median)
     axes.axhline(plan.benchmarks.best_price or 0, **canvas.stroke(BENCHMARK))
-    axes.set_xlim(0, times[-1])
     return figure

@@ -1,18 +1,26 @@
 """The plot that compares what strategies and benchmarks earn."""
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from market_sim.report import wording
 from market_sim.report.plots import canvas
-from market_sim.report.plots.styles import BENCHMARK, GREY, INK, RULE, Style, name_of, styles_of
-from market_sim.results.rows import Results, measure, regret_benchmark, rows_by_cell, season_range
+from market_sim.report.plots.styles import BENCHMARK, GREY, INK, RULE, Style, styles_of
+from market_sim.results.rows import (
+    Results,
+    measure,
+    name_of,
+    regret_benchmark,
+    rows_by_cell,
+    season_range,
+)
 from market_sim.scenario.choosing import chosen_cell
 
 _ROOM = 128
 """The most that labels take of the width."""
 
 
-def plot_revenue(results: Results, cell: int | None = None) -> Figure:
+def plot_revenue(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
     """Each strategy's mean profit with its 95% interval and, as a pale band, the range of 9
     seasons in 10, below the benchmarks. Without costs, profit is revenue."""
     rows, styles = chosen_cell(rows_by_cell(results), cell), styles_of(results)
@@ -29,7 +37,9 @@ def plot_revenue(results: Results, cell: int | None = None) -> Figure:
     pitch = 26 if any("\n" in label for label in labels) else 20
     height = max(100, pitch * (len(entries) + 0.5))
     earned = measure(rows)
-    figure, axes = canvas.frame(f"{earned.title()} per season", earned, height=height, left=left)
+    figure, axes = canvas.frame(
+        f"{earned.title()} per season", earned, height=height, left=left, ax=ax
+    )
     places = [place + 0.5 * (place >= len(known)) for place in range(len(entries))]
     axes.hlines(places, 0, 1, RULE, lw=0.8, transform=axes.get_yaxis_transform(), zorder=1)
     for place, (y, label, (_, profit, interval, style)) in enumerate(
@@ -51,5 +61,5 @@ def plot_revenue(results: Results, cell: int | None = None) -> Figure:
             ends += seasons
     room = max(0.06 * (max(ends) - min(ends)), 0.005 * abs(max(ends))) or 1
     axes.set(xlim=(min(ends) - room, max(ends) + room), ylim=(places[-1] + 0.7, -0.5), yticks=[])
-    axes.locator_params("x", nbins=5)
+    axes.locator_params("x", nbins=5 if ax is None else 3)
     return figure

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from market_sim.results.rows import Result, Results
+from market_sim.results.rows import Results
 
 BLUE, VERMILION, SKY = "#0072B2", "#D55E00", "#56B4E9"
 COLOURS = (
@@ -38,8 +38,3 @@ def style_at(place: int, oracle: bool = False) -> Style:
     """The style of a run's strategy number `place`. No two of the first 110 share one."""
     marker = list(MARKERS)[place % len(MARKERS)]
     return Style(COLOURS[place % len(COLOURS)], marker, "--" if oracle else "-")
-
-
-def name_of(row: Result) -> str:
-    """A strategy's label, which says so if it is an oracle."""
-    return row.strategy + (" (oracle)" if row.oracle and "oracle" not in row.strategy else "")

@@ -10,16 +10,17 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.transforms import offset_copy
 
 from market_sim._support.arrays import Floats
 from market_sim._support.params import whole
-from market_sim.errors import InputError, under
+from market_sim.errors import InputError, printable, under
 from market_sim.report.findings import standings
 from market_sim.report.plots import canvas
 from market_sim.report.plots.season import MAX_LINES
-from market_sim.report.plots.styles import GREY, RULE, SKY, Style, name_of, styles_of
+from market_sim.report.plots.styles import GREY, INK, RULE, SKY, Style, styles_of
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
-from market_sim.results.rows import Result, Results, measure, rows_by_cell
+from market_sim.results.rows import Result, Results, measure, name_of, rows_by_cell
 from market_sim.results.statistics import margin
 from market_sim.scenario.sweep import cell_title, value_title
 
@@ -31,37 +32,56 @@ _SHADES = LinearSegmentedColormap.from_list("share", ["#e8853a", "#fcfaf7", SKY]
 )
 
 
-def plot_shares(results: Results) -> Figure:
+def plot_shares(results: Results, *, ax: Axes | None = None) -> Figure:
     """A heat map of profit as a share of the benchmark, by cell and strategy."""
     columns = [standing.rows[0] for standing in standings(results)[:MAX_LINES]]
-    styles = styles_of(results)
-    key = [(name_of(row), styles[row.strategy]._replace(dashes="none")) for row in columns]
     shares = np.array([_shares(rows, columns) for rows in rows_by_cell(results)])
     labelled = len(shares) <= MAX_LABELLED_CELLS
     lines = _lines(results) if labelled else []
     room = canvas.WIDTH - canvas.RIGHT - 19.5 * len(columns) - 6
     widest = max((canvas.width_of(label) for label, cell in lines if cell is not None), default=34)
-    left = min(widest, room) + 10
-    height = 16 * (len(lines) + 1) if labelled else 400
+    left = min(widest, room if ax is None else 110) + 10
     reach = float(np.clip(np.nanmax(np.abs(shares - 1), initial=0), 0.1, 0.5))
     shades = 0.5 + 0.5 * (shares - 1) / reach
-    scale = [] if labelled else _scale(reach)
     title = f"{measure(results).title()}, in % of the benchmark"
-    figure, axes = canvas.frame(title, "", key + scale, height, left)
+    key, height = ([], 16 * len(lines)) if labelled else (_scale(reach), 400)
+
+    wide = canvas.WIDTH - canvas.RIGHT - left
+    if ax is not None:
+        canvas.dress(ax, title, "")
+        wide = canvas.width_in_points(ax) * canvas.FONT / canvas.font_of(ax) - 0.4 * left
+    names, slanted = _column_names(columns, wide / len(columns))
+    above = 12 + 0.71 * max(map(canvas.width_of, names)) if slanted else 26
+    if ax is None and slanted:  # the first name leans over the labels of the rows
+        left = max(left, 0.71 * canvas.width_of(names[0]) - 10)
+    figure, axes = canvas.frame(title, "", key, height + above, left, ax)
+    if ax is None:
+        place = axes.get_position()
+        axes.set_position(
+            (place.x0, place.y0, place.width, place.height * height / (height + above))
+        )
+    slant: Any = {"rotation": -45, "ha": "right", "rotation_mode": "anchor"} if slanted else {}
+    axes.tick_params("x", length=0, labeltop=True, labelbottom=False, labelcolor=INK)
+    axes.set_xticks(np.arange(len(columns)) + 0.5, names, parse_math=False, usetex=False, **slant)
     axes.grid(False)
-    axes.set(xticks=[], xlim=(0, len(columns)))
     axes.spines["bottom"].set_visible(False)
     if labelled:
-        _labelled(axes, lines, shares, shades, left)
+        _labelled(axes, lines, shares, shades, left, wide / len(columns))
     else:
         extent = 0, len(columns), len(shares) - 0.5, -0.5
         axes.imshow(_SHADES(shades), aspect="auto", extent=extent, interpolation="nearest")
-        axes.set_ylim(len(shares), -0.05 * len(shares))
-        canvas.write(axes, -0.03, 0.98, "cell", transform=axes.transAxes, ha="right", color=GREY)
-    for place, (_, style) in enumerate(key):
-        mark = {**canvas.stroke(style), "markersize": 7.5, "transform": axes.get_xaxis_transform()}
-        axes.plot([place + 0.5], [1 - 7 / height], **mark)
+        canvas.write(axes, -0.03, 1.02, "cell", transform=axes.transAxes, ha="right", color=GREY)
+    axes.set_xlim(0, len(columns))
     return figure
+
+
+def _column_names(columns: Sequence[Result], room: float) -> tuple[list[str], bool]:
+    """Each name on up to two lines. If one does not fit so, they all stay whole, and slant."""
+    names = [printable(name_of(row)) for row in columns]
+    wrapped = [canvas.wrapped(name, room - 2) for name in names]
+    if [name.split() for name in wrapped] == [name.split() for name in names]:
+        return wrapped, False
+    return [canvas.fitted(name, 150) for name in names], True
 
 
 def _scale(reach: float) -> list[tuple[str, Style]]:
@@ -98,24 +118,29 @@ def _told_apart(cells: Sequence[Mapping[str, Any]]) -> list[list[tuple[str, Any]
 
 
 def _labelled(
-    axes: Axes, lines: Sequence[tuple[str, int | None]], shares: Floats, shades: Floats, left: float
+    axes: Axes,
+    lines: Sequence[tuple[str, int | None]],
+    shares: Floats,
+    shades: Floats,
+    left: float,
+    column_width: float,
 ) -> None:
-    across = shares.shape[1]
-    scale = across / (canvas.WIDTH - canvas.RIGHT - left)
-    decimals = int(1 / scale >= 30)
-    grid = np.zeros((len(lines), across, 4))
+    font, decimals = canvas.font_of(axes), int(column_width >= 30)
+    start = (2 - left) * font / canvas.FONT
+    edge = offset_copy(axes.transData, canvas.figure_of(axes), x=start, units="points")
+    grid = np.zeros((len(lines), shares.shape[1], 4))
     for y, (label, cell) in enumerate(lines):
         if cell is None:
             heading = canvas.fitted(label, 0.85 * canvas.WIDTH)
-            canvas.write(axes, (2 - left) * scale, y + 0.55, heading, weight="bold")
+            canvas.write(axes, 0, y + 0.55, heading, transform=edge, weight="bold")
             continue
         grid[y] = _SHADES(shades[cell])
-        canvas.write(axes, (2 - left) * scale, y + 0.5, canvas.fitted(label, left - 6), color=GREY)
+        canvas.write(axes, 0, y + 0.5, canvas.fitted(label, left - 6), transform=edge, color=GREY)
         for x, share in enumerate(shares[cell]):
             words = "\N{EN DASH}" if np.isnan(share) else f"{100 * share:.{decimals}f}"
-            canvas.write(axes, x + 0.5, y + 0.5, words, ha="center", fontsize=9.5)
+            canvas.write(axes, x + 0.5, y + 0.5, words, ha="center", fontsize=font - 0.5)
     axes.pcolormesh(grid, edgecolors="white", linewidth=1)
-    axes.set(yticks=[], ylim=(len(lines), -1))
+    axes.set(yticks=[], ylim=(len(lines), 0))
 
 
 def growth_groups(results: Results) -> list[list[RegretExponent]]:
@@ -127,7 +152,7 @@ def growth_groups(results: Results) -> list[list[RegretExponent]]:
     return list(groups.values())
 
 
-def plot_regret_growth(results: Results, group: int = 0) -> Figure:
+def plot_regret_growth(results: Results, group: int = 0, *, ax: Axes | None = None) -> Figure:
     """Regret against the market's size on logarithmic axes, with the power law fitted to it.
 
     Where other keys are swept too, `group` says which combination of them, from 0.
@@ -138,15 +163,18 @@ def plot_regret_growth(results: Results, group: int = 0) -> Figure:
     with under("group"):
         drawn = groups[whole(0, len(groups) - 1)(group)][:MAX_LINES]
     styles = styles_of(results)
-    key = [(_growth_label(series), styles[series.strategy]) for series in drawn]
+    names = {row.strategy: name_of(row) for row in results}
+    key = [
+        (_growth_label(names[series.strategy], series), styles[series.strategy]) for series in drawn
+    ]
     title = (
         f"Regret: {cell_title(drawn[0].cell)}" if len(groups) > 1 else "Regret, by size of market"
     )
     across = "items" if drawn[0].over == "inventory" else "buyers"
     title = canvas.fitted(title, 0.8 * canvas.WIDTH)
     if not any((regret or 0) > 0 for series in drawn for regret in series.regrets):
-        return canvas.blank(title, "No regret is above 0, so a logarithmic axis shows nothing.")
-    figure, axes = canvas.frame(title, across, key, 220)
+        return canvas.blank(title, "No regret is above 0, so a logarithmic axis shows nothing.", ax)
+    figure, axes = canvas.frame(title, across, key, 220, ax=ax)
     axes.set(xscale="log", yscale="log", ymargin=0.12)
     for series, (_, style) in zip(drawn, key, strict=True):
         _growth(axes, series, style, results[0].replications)
@@ -159,9 +187,9 @@ def plot_regret_growth(results: Results, group: int = 0) -> Figure:
     return figure
 
 
-def _growth_label(series: RegretExponent) -> str:
+def _growth_label(name: str, series: RegretExponent) -> str:
     slope = "" if series.exponent is None else f": slope {series.exponent:z.2f}"
-    return canvas.fitted(series.strategy, 200) + slope
+    return canvas.fitted(name, 200) + slope
 
 
 def _growth(axes: Axes, series: RegretExponent, style: Style, replications: int) -> None:

@@ -11,7 +11,7 @@ from market_sim.report import wording
 from market_sim.report.terminal.tables import table, text
 from market_sim.report.wording import counted, money, percent
 from market_sim.results.details import recorded_market
-from market_sim.results.rows import measure_of
+from market_sim.results.rows import measure_of, name_of
 
 PART_NAMES = {
     "sold_too_cheaply": "sold too cheaply: below that price",
@@ -107,11 +107,12 @@ def _timeline(replay: Replay) -> Table:
     columns, like = replay.timeline, replay.profit
     count = len(columns["time"])
     shown = np.unique(np.ceil(np.arange(1, _TIMELINE_ROWS + 1) * count / _TIMELINE_ROWS))
+    first_day = replay_details(replay).demand_summary.get("first_day")
     prices = replay_details(replay).single_prices
     keys = [k for k in prices if not np.isnan(columns[f"regret_{k}"]).any()]
     rows = [
         [
-            f"{columns['time'][place]:,.10g}",
+            wording.moment(columns["time"][place], first_day),
             *(f"{columns[name][place]:,}" for name in ("buyers", "sold", "inventory")),
             money(columns["profit"][place], like),
             *(money(columns[f"regret_{key}"][place], like) for key in keys),
@@ -140,7 +141,7 @@ def _others(replay: Replay) -> Table | None:
     if not replay.results:
         return None
     like = max(abs(row.profit) for row in (replay, *replay.results))
-    labels = [row.strategy + (" (an oracle)" if row.oracle else "") for row in replay.results]
+    labels = list(map(name_of, replay.results))
     rows = [
         (
             label,

@@ -10,7 +10,7 @@ from rich.text import Text
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import printable
 from market_sim.report import wording
-from market_sim.report.findings import standings
+from market_sim.report.findings import answer, standings
 from market_sim.report.verdict import verdict
 from market_sim.report.wording import money, percent
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
@@ -20,6 +20,7 @@ from market_sim.results.rows import (
     details_of,
     interval_notes,
     measure,
+    name_of,
     regret_benchmark,
     rows_by_cell,
     season_range,
@@ -82,7 +83,7 @@ def _strategies(rows: Sequence[Result]) -> RenderableType:
         interval = " to ".join(money(end, like) for end in row.profit_interval or [None])
         figures = percent(row.share), money(row.regret, like), f"{row.sold:,.1f}"
         seasons = " to ".join(wording.rough(end, like) for end in season_range(row) or ()) or "n/a"
-        return [_label(row), money(row.profit, like), interval, seasons, *figures]
+        return [name_of(row), money(row.profit, like), interval, seasons, *figures]
 
     headers = ["strategy", measure(rows), "95% interval", "one season", "share", "regret", "sold"]
     lines = [headers, *map(line, rows)]
@@ -92,13 +93,9 @@ def _strategies(rows: Sequence[Result]) -> RenderableType:
     return Group(table(headers, lines[1:], "lrrrrr"), "", table(risks[0], risks[1:], "lr"))
 
 
-def _label(row: Result) -> str:
-    return row.strategy + ("*" if row.oracle else "")
-
-
 def _key(rows: Sequence[Result]) -> str:
     against = " or ".join(sorted({row.benchmarks.regret_against for row in rows}))
-    oracles = " * is an oracle: it is told the demand." if any(r.oracle for r in rows) else ""
+    oracles = " An oracle is told the demand." if any(r.oracle for r in rows) else ""
     risk = ' The interval is that of the mean; 9 seasons in 10 fall within "one season".'
     risk *= rows[0].replications > 1
     estimated = " simulated_fixed_price is an estimate." * ("simulated" in against)
@@ -113,12 +110,14 @@ def _sweep(results: Results) -> Iterator[RenderableType]:
         yield text(f"{against} benchmark: {money(regret_benchmark(benchmarks))}", "dim")
         yield from (text(f"Note: {note}", "dim") for note in interval_notes(rows))
     summary = [
-        (_label(found.rows[0]), len(found.rows), percent(mean.mean), percent(found.rows[0].share))
+        (name_of(found.rows[0]), len(found.rows), percent(mean.mean), percent(found.rows[0].share))
         for found in standings(results)
         if (mean := found.mean_share)
     ]
     yield from ("", table(["strategy", "cells", "mean share", "worst share"], summary, "lrrr"))
-    yield from ("", text(_key(list(results))))
+    conclusion = answer(results)
+    yield from ("", text(_key(list(results))), "", text(f"{conclusion.headline}.", "bold"))
+    yield from map(text, conclusion.sentences)
     if fits := [fit for fit in regret_exponents(results) if len(fit.sizes) >= MIN_SIZES]:
         yield from _exponents(fits)
 

@@ -10,6 +10,7 @@ import matplotlib
 import pytest
 
 import market_sim as ms
+from market_sim.report.terminal.tables import results_view
 from market_sim.results.rows import details_of
 
 LABELS = ["<b>$5 & $6</b> / sale", "[red]", "=1+1", '"><script>x</script>']
@@ -151,3 +152,23 @@ def test_results_show_as_a_table(results):
 def test_terminal_output_does_not_load_matplotlib():
     code = "import sys, market_sim.report.terminal.tables; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_warnings_are_on_the_page_and_in_the_run_folder(cli, tmp_path):
+    (tmp_path / "values.csv").write_text("id,value\n1,10\n2,\n3,30\n4,20\n")
+    market = "--buyers", 20, "--inventory", 5, "--strategy", "fixed price=15"
+    said = cli("run", "--values", "values.csv", *market, "--out", "run", "--no-report").err
+    warnings = re.findall("warning: (.*)", said)
+    assert any("max_price is not given" in warning for warning in warnings)
+    assert cli("report", "run").status == 0
+    page = Page((tmp_path / "run/report.html").read_text(encoding="utf-8"))
+    assert set(warnings) <= set(page.texts)
+
+
+def test_an_oracle_is_marked_alike_everywhere(tmp_path):
+    oracle = {"kind": "fixed-oracle", "name": "best"}
+    results = ms.run(ms.Scenario(MARKET, "uniform", [oracle], replications=2))
+    page = Page(written(results, tmp_path))
+    cells = results_view(results).renderables[2].columns[0].cells
+    for shown in (page.texts, page.plotted, str(results), map(str, cells)):
+        assert "best (oracle)" in shown
