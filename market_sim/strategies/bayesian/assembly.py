@@ -3,8 +3,9 @@
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim.market import MarketInfo, mean_group_size, review_times, selling_cost
+from market_sim.market import MarketInfo, mean_group_size, selling_cost
 from market_sim.strategies.bayesian.beliefs import Beliefs
+from market_sim.strategies.bayesian.candidates import Candidates
 from market_sim.strategies.bayesian.curves import curves_near, errors_of, general_curves
 from market_sim.strategies.bayesian.forecast import Forecast
 from market_sim.strategies.bayesian.lookahead import Lookahead, SecondStep
@@ -14,9 +15,9 @@ from market_sim.strategies.bayesian.prices import Prices, knots_for
 from market_sim.strategies.bayesian.prior import Prior
 from market_sim.strategies.protocol import Forecaster
 
-_WITH_REVIEWS, _WITHOUT_REVIEWS = (4096, 96), (2048, 64)
-"""How many curves are weighed, and how many of them are sampled for a decision."""
-_WRONG = 0.05
+_THOROUGH, _QUICK = (4096, 96, 11), (1024, 32, 6)
+"""How many curves are weighed and sampled, and the breadth of the list of candidates."""
+_WRONG = 0.08
 """The odds that a prior or a guess says nothing about the demand."""
 _FORECAST_ERROR = 0.2
 """Where refusals are unseen, the standard deviation of log(buyers / forecast)."""
@@ -48,7 +49,8 @@ def bayesian_pricer(
     )
     knots = knots_for(prices.grid, 0.75 * covered.min(), covered.max())
 
-    count, sample_size = _WITH_REVIEWS if review_times(market) else _WITHOUT_REVIEWS
+    quick = market.limits and not market.limits.review_every and 5000 < market.buyers < 50_000
+    count, sample_size, breadth = _QUICK if quick else _THOROUGH
     informed = count * 5 // 8 if likely else 0
     rates, log_prior = general_curves(np.log(knots / prices.top), count - informed), np.zeros(count)
     if likely:
@@ -60,12 +62,14 @@ def bayesian_pricer(
         log_prior[informed:] = np.log(_WRONG * informed / (count - informed))
     if not market.refusals_seen:
         rates = rates * np.exp(_FORECAST_ERROR * FixedDraws(5).normal(count))
+    # A seller expects to sell something, so curves on which no price does are all but ruled out.
+    log_prior[rates[:, knots.searchsorted(prices.grid[0])] < 1e-5] -= 8
 
     order = _best_places(market, knots, rates).argsort(kind="stable")  # for an even sample
     binomial = market.refusals_seen and market.groups is None
     beliefs = Beliefs(knots, rates[order], log_prior[order], binomial, sample_size)
     second = _SECOND_STEPS[prices.markdowns_only, bool(likely)]
-    return BayesianPricer(market, Lookahead(beliefs, forecast, prices, second))
+    return BayesianPricer(market, Lookahead(Candidates(beliefs, forecast, prices, breadth), second))
 
 
 def _best_places(market: MarketInfo, prices: Floats, rates: Floats) -> Ints:

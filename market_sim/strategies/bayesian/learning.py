@@ -7,7 +7,7 @@ import numpy as np
 from market_sim._support.jit import subroutine
 from market_sim.strategies.bayesian.numerics import Singles, shared, single, total
 
-CANDIDATES = 32
+MOST_CANDIDATES = 32
 """The most prices that one decision compares."""
 _EDGES = (-1.3, -0.55, 0.0, 0.55, 1.3)
 """The borders between the outcomes of a period, in standard deviations from the mean signal."""
@@ -16,10 +16,10 @@ _EDGES = (-1.3, -0.55, 0.0, 0.55, 1.3)
 class Learning:
     def __init__(self, size: int, binomial: bool) -> None:
         self.binomial, self.edges = binomial, shared(np.array([*_EDGES, 1e9]), float)
-        self.next_values = np.zeros((size, CANDIDATES), single)
+        self.next_values = np.zeros((size, MOST_CANDIDATES), single)
         """What each next price would earn under each sampled curve."""
         self.signals, self.below, self.chances = np.zeros((3, size), single)
-        self.sums = np.zeros(CANDIDATES, single)
+        self.sums = np.zeros(MOST_CANDIDATES, single)
 
     @subroutine
     def value_after(self, rates: Singles, buyers: float, first: int, last: int) -> float:
@@ -66,5 +66,5 @@ class Learning:
         for j in range(len(signals)):
             chance = chances[j]
             if chance > 0:
-                for candidate in range(CANDIDATES):
+                for candidate in range(MOST_CANDIDATES):
                     sums[candidate] += chance * next_values[j, candidate]

@@ -20,13 +20,13 @@ from market_sim.strategies.protocol import Pricer
 
 _MOST_DECISIONS = 400
 """With more reviews than this, some are skipped."""
-_SHORTEST, _LONGEST = 1 / 200, 1 / 10
+_SHORTEST, _LONGEST = 1 / 400, 1 / 10
 """Without reviews, a period has between these shares of the season's buyers."""
 _GROWTH, _ENDING, _STOCK_SHARE = 0.5, 0.35, 0.15
 """It has at most these shares of the buyers so far, of the buyers left, and of the stock."""
-_STAY = 0.7
+_STAY = 0.35
 """With c changes left after it, a price is expected to meet this / (c + 1) of the buyers left."""
-_PATIENCE, _EARLY_PATIENCE = 0.1, 0.02
+_PATIENCE, _EARLY_PATIENCE = 0.1, 0.014
 """A scarce change must gain this share of what ignorance still costs, and more while the standing
 price is young: the second share, times the buyers left over the buyers that it has met."""
 
@@ -37,8 +37,9 @@ class BayesianPricer(Pricer):
     follows_limits = True
 
     def __init__(self, market: MarketInfo, lookahead: Lookahead) -> None:
-        self.lookahead, self.beliefs = lookahead, lookahead.beliefs
-        self.forecast, self.prices = lookahead.forecast, lookahead.prices
+        self.lookahead, self.candidates = lookahead, lookahead.candidates
+        self.beliefs, self.forecast = self.candidates.beliefs, self.candidates.forecast
+        self.prices = lookahead.prices
         limits = market.limits or Limits()
         self.limiter, self.refusals_seen = Limiter(limits), market.refusals_seen
         self.review_every = limits.review_every or 0.0
@@ -66,8 +67,6 @@ class BayesianPricer(Pricer):
         """The next decision is due when the buyers left or the stock fall to these."""
         self.next_change, self.overdue = math.inf, False
         """When to look again because a limit held the price back, and whether to decide then."""
-        self.scarcity = 0.0
-        """Between 0, where changes are plentiful, and 1."""
 
     def price(self, state: State) -> float:
         due = state.buyers_left <= self.due_left or state.inventory <= self.due_stock
@@ -157,41 +156,42 @@ class BayesianPricer(Pricer):
         if standing < math.inf:
             best_score = lookahead.score(standing, best_score)
         standing_score = best_score
-        for i in range(lookahead.count):
-            price = lookahead.candidates[lookahead.count - 1 - i]
+        for i in range(self.candidates.count - 1, -1, -1):
+            price = self.candidates.listed[i]
             if low <= price <= high and price != standing:
                 score = lookahead.score(price, best_score)
                 if score > best_score:
                     best, best_score = price, score
         stood = max(self.arrived - self.forecast.arrived(self.limiter.changed_at), 1e-6)
         patience = _PATIENCE + _EARLY_PATIENCE * self.left / stood
-        needed = self.scarcity * patience * max(lookahead.known - best_score, 0.0)
+        needed = lookahead.scarcity * patience * max(lookahead.known - best_score, 0.0)
         return standing if best_score - standing_score < needed else best
 
     @subroutine
     def prepare(self) -> tuple[float, float]:
         """Get `lookahead` ready to score prices. Returns the lowest and highest in reach."""
-        lookahead, prices, standing = self.lookahead, self.prices, self.limiter.standing
+        candidates, prices, standing = self.candidates, self.prices, self.limiter.standing
         opening, left, period = standing == math.inf, self.left, self.next_period()
         interval = self.forecast.arrived(self.since + self.interval) - self.arrived
         moves = max(1.0, period / max(interval, 1.0)) if self.glides else 1.0
         changes = float(self.limiter.changes_left - (not opening))
-        self.scarcity = max(0.0, 1 - (changes + 1) * max(period, interval) / left)
+        self.lookahead.scarcity = max(0.0, 1 - (changes + 1) * max(period, interval) / left)
         share = _STAY / (changes + 1) if changes > 0 else 1.0
         period = min(max(period, interval, share * left, 1e-6 * left), left)
 
         low, high = (0.0, math.inf) if opening else prices.reach(standing, moves)
         highest = standing if prices.markdowns_only else math.inf
         stock, scale = max(self.stock, self.supply - self.sold) / self.lot, self.lots_per_buyer()
-        lookahead.survey(stock, left * scale, self.arrived, highest, self.earned)
+        candidates.start(stock, left * scale, self.arrived, highest)
+        candidates.weigh(self.earned)
         if not opening:
             for places in range(-2, 3):
-                lookahead.consider(min(prices.neighbour(standing, places), highest))
+                candidates.add(min(prices.neighbour(standing, places), highest))
         if not opening and prices.step < math.inf:
             for far in (low, (low + standing) / 2, (standing + high) / 2, high):
                 near = prices.nearest(far) if moves > 1 else prices.towards(standing, far)
-                lookahead.consider(min(near, highest))
-        lookahead.prepare(period * scale, moves, changes)
+                candidates.add(min(near, highest))
+        self.lookahead.prepare(stock, left * scale, period * scale, moves, changes)
         return low, high
 
     def next_period(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.market import MarketInfo, selling_cost, within_step
-from market_sim.strategies.bayesian.numerics import shared
+from market_sim.strategies.bayesian.numerics import interpolate, shared
 from market_sim.strategies.grids import first_at_least
 
 _MOST = 96
@@ -42,6 +42,20 @@ class Prices:
         """Without a list, `allowed` has the two ends of the range."""
         self.markdowns_only = bool(market.limits and market.limits.markdowns_only)
         self.step = float((market.limits and market.limits.max_step) or math.inf)
+        self.heights = shared(self.count_steps(), float)
+        """About how many steps it takes to get from the grid's lowest price to each other."""
+
+    def count_steps(self) -> Floats:
+        """A gap in the list that one step cannot cross counts as a thousand steps."""
+        if not self.listed or self.step == math.inf:
+            return np.log(self.grid / self.grid[0]) / math.log1p(self.step)
+        highest = self.allowed.searchsorted(self.allowed * (1 + self.step + 1e-9), side="right") - 1
+        places_per_step = np.maximum(highest - np.arange(len(highest)), 1e-3)[:-1]
+        return np.interp(self.grid, self.allowed, np.append(0, (1 / places_per_step).cumsum()))
+
+    def height(self, price: float) -> float:
+        """`heights`, for any price."""
+        return interpolate(self.grid, self.heights, price) if len(self.grid) > 1 else 0.0
 
     def margin(self, price: float) -> float:
         """What a sale earns, as a share of the top price."""

@@ -122,7 +122,7 @@ def _look(
     for i in range(len(prices)):
         share = lookahead.score(prices[i], -np.inf) / max(lookahead.known, 1e-20)
         expected[1, i] = value * pricer.lot * share
-        lookahead.read_rates(prices[i], 0.0, period / pricer.left, rates[i])
+        pricer.candidates.read_rates(prices[i], 0.0, period / pricer.left, rates[i])
         for rate in rates[i]:
             expected[0, i] += expected_sales(single(lots), buyers * rate) * pricer.lot / size
     return pricer.posted, (value - without) / fewer
