@@ -18,7 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/lint-imports --no-logo
 
 perf: $(VENV)/.perf
-	@set -e; for name in engines libraries memory startup workers audit strategy_cost planning history; do \
+	@set -e; for name in engines libraries memory startup workers audit strategy_cost auto_under_limits planning history; do \
 		$(BIN)/python perf/$$name.py; done
 
 $(BIN)/python:

@@ -130,7 +130,7 @@ def league(options):
 
 
 def unseen(options):
-    main_table("Random sales", random_sales(40, options.seed), options)
+    main_table("Random sales", random_sales(30, options.seed), options)
 
 
 def rules(options):
@@ -165,7 +165,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; default: all")
     parser.add_argument("--quick", action="store_true", help="one sale each, to see that it runs")
-    parser.add_argument("--effort", type=float, default=500, help="seasons x the root of the stock")
+    parser.add_argument("--effort", type=float, default=250, help="seasons x the root of the stock")
     parser.add_argument("--seed", type=int, default=2025)
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):

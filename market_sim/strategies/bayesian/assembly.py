@@ -49,7 +49,8 @@ def bayesian_pricer(
     )
     knots = knots_for(prices.grid, 0.75 * covered.min(), covered.max())
 
-    quick = market.limits and not market.limits.review_every and 5000 < market.buyers < 50_000
+    # Without reviews, a short season would otherwise cost many times what its buyers do.
+    quick = market.limits and not market.limits.review_every and market.buyers < 50_000
     count, sample_size, breadth = _QUICK if quick else _THOROUGH
     informed = count * 5 // 8 if likely else 0
     rates, log_prior = general_curves(np.log(knots / prices.top), count - informed), np.zeros(count)

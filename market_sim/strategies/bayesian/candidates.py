@@ -53,7 +53,10 @@ class Candidates:
         top = first_at_least(grid, highest)
         top = max(top - (grid[top] > highest), 0)
         self.find_best_prices(stock, left, top)
-        lowest, steps = first_at_least(grid, 0.7 * grid[int(places[places.argmin()])]), self.breadth - 1
+        lowest, steps = (
+            first_at_least(grid, 0.7 * grid[int(places[places.argmin()])]),
+            self.breadth - 1,
+        )
         if top < 2 * self.breadth:  # there is room for them all
             lowest, steps = 0, max(top, 1)
         for i in range(steps + 1):

@@ -49,11 +49,11 @@ class BayesianPricer(Pricer):
         self.glides = limits.review_every is None and limits.max_changes is None
         """Whether it may take several steps towards its target before it decides again."""
 
-        self.grouped, self.group_size = market.groups is not None, mean_group_size(market)
+        self.largest_group, self.group_size = max(group_chances(market)), mean_group_size(market)
         squares = sum(size**2 * chance for size, chance in group_chances(market).items())
         self.lot = squares / self.group_size
         """Counted in lots of so many items, the sales to groups vary as a Poisson number does."""
-        self.supply, self.sold, self.earned = float(market.inventory), 0.0, 0.0
+        self.sold = self.earned = 0.0
         self.salvage = market.salvage
         self.extra_visitors = 0.0
         """How many more buyers came than were forecast."""
@@ -90,9 +90,9 @@ class BayesianPricer(Pricer):
     def close_period(self, time: float, stock: float) -> None:
         """Book what has been observed since the period started."""
         if self.posted < math.inf:
-            items = self.purchases * self.group_size
-            if self.grouped and self.stock - stock >= self.purchases:
-                items = self.stock - stock
+            items = self.stock - stock
+            if not self.purchases <= items <= self.purchases * self.largest_group:
+                items = self.purchases * self.group_size  # something else has moved the stock
             self.book(self.posted, items, self.answers, time)
         self.since, self.answers, self.purchases = time, 0.0, 0.0
 
@@ -181,7 +181,7 @@ class BayesianPricer(Pricer):
 
         low, high = (0.0, math.inf) if opening else prices.reach(standing, moves)
         highest = standing if prices.markdowns_only else math.inf
-        stock, scale = max(self.stock, self.supply - self.sold) / self.lot, self.lots_per_buyer()
+        stock, scale = self.stock / self.lot, self.lots_per_buyer()
         candidates.start(stock, left * scale, self.arrived, highest)
         candidates.weigh(self.earned)
         if not opening:
