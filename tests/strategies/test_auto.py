@@ -142,6 +142,16 @@ def test_its_beliefs_close_in_on_the_truth_at_prices_that_it_did_not_choose():
     assert after.sold == pytest.approx(80 * after.sales_rates, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("more", "last", "allowed"),
+    [({}, 0, range(30, 70)), ({"markdowns_only": True}, 33.5, [32]), ({"max_step": 0.1}, 21, [22])],
+)
+def test_after_a_price_off_the_list_it_returns_to_the_list_within_the_limits(more, last, allowed):
+    adviser = seller(Auto(prior=VALUES), limits=DAILY | more)
+    adviser.book(last, round(80 * stats.norm(45, 15).sf(last)), 80)
+    assert adviser.outlook().price in allowed
+
+
 def test_a_sure_seller_values_the_stock_as_the_best_policy_does():
     def best(items):
         return ms.compute_benchmarks(theatre(["auto"], inventory=items, salvage=5))

@@ -206,6 +206,13 @@ class BayesianPricer(Pricer):
         self.due_stock = self.stock - max(1.0, min(_STOCK_SHARE * self.stock, self.sold + 5))
         return period
 
+    def item_worth(self) -> float:
+        """What one more item would add to the profit, by the beliefs of the latest decision."""
+        lookahead, lots = self.lookahead, self.lookahead.stock
+        fewer = min(max(1 / self.lot, lots / 100), lots / 2)
+        lost = lookahead.value_if_known(lots) - lookahead.value_if_known(lots - fewer)
+        return lost * self.prices.top / fewer + self.salvage
+
     def lots_per_buyer(self) -> float:
         """What each buyer in the forecast would take at a price of 0.
 

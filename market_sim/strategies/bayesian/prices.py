@@ -78,18 +78,22 @@ class Prices:
 
     def towards(self, standing: float, target: float) -> float:
         """The allowed price nearest to `target` that one step can reach, or else `standing`."""
-        price = self.nearest(
-            min(max(target, standing * (1 - self.step)), standing * (1 + self.step))
-        )
-        if not within_step(standing, price, self.step):
+        low, high = self.reach(standing, 1.0)
+        price = self.nearest(min(max(target, low), high))
+        if not self.may_move(standing, price):
             price = self.neighbour(price, 1 if price < standing else -1)
-        return price if within_step(standing, price, self.step) else standing
+        return price if self.may_move(standing, price) else standing
+
+    def may_move(self, standing: float, price: float) -> bool:
+        """Whether one change may go in this direction, and this far."""
+        rises = self.markdowns_only and price > standing
+        return not rises and within_step(standing, price, self.step)
 
     def reach(self, standing: float, moves: float) -> tuple[float, float]:
         """The lowest and highest price that so many steps can reach, ignoring the list."""
         low = standing * max(1 - self.step, 0.0) ** moves
-        high = standing * math.exp(min(moves * math.log1p(self.step), 50.0))
-        return low * (1 - 1e-12), (standing if self.markdowns_only else high) * (1 + 1e-12)
+        high = standing * (1 + self.step) ** moves if self.step < math.inf else math.inf
+        return low * (1 - 1e-12), standing if self.markdowns_only else high * (1 + 1e-12)
 
 
 def _spread(low: float, high: float, likely: float | None) -> Floats:
@@ -98,9 +102,8 @@ def _spread(low: float, high: float, likely: float | None) -> Floats:
     centre, width = (math.log(likely / high), 0.5) if likely else (-0.3, 1.3)
     density = 0.08 + 1 / (1 + ((logs - centre) / width) ** 2)
     places = density.cumsum()
-    return np.asarray(
-        high * np.exp(np.interp(np.linspace(places[0], places[-1], _MOST), places, logs))
-    ).clip(low, high)
+    chosen = np.interp(np.linspace(places[0], places[-1], _MOST), places, logs)
+    return np.asarray(high * np.exp(chosen)).clip(low, high)
 
 
 def knots_for(grid: Floats, lowest: float, highest: float) -> Floats:

@@ -40,13 +40,10 @@ class Prior:
         """
         table, reference = np.zeros((len(self.laws), len(prices))), self._values[self._middle]
         for row, values in zip(table, self._values, strict=True):
-            inside = (np.minimum(values, reference) > 0) & (
-                np.maximum(values, reference) < self.ceiling
-            )
-            if inside.any():
-                row[:] = np.interp(
-                    prices, values[inside], np.log(reference / values.clip(1e-300))[inside]
-                )
+            pairs = np.array([values, reference])
+            own, matching = pairs[:, ((pairs > 0) & (pairs < self.ceiling)).all(axis=0)]
+            if len(own):
+                row[:] = np.interp(prices, own, np.log(matching / own))
             else:
                 row[:] = np.log(max(reference.mean(), 1e-300) / max(values.mean(), 1e-300))
         return table.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT)

@@ -71,19 +71,14 @@ class Seller:
 
     def outlook(self, prices: Sequence[float] | Floats = ()) -> Outlook:
         """The next price, and the beliefs about `prices`. There must be an item left."""
-        rates, expected = (
-            np.zeros((len(prices), self._sample_size), single),
-            np.zeros((2, len(prices))),
-        )
+        rates = np.zeros((len(prices), self._sample_size), single)
+        expected = np.zeros((2, len(prices)))
         price, worth = self._native.call(
             _look, float(self.inventory), np.array(prices, dtype=float), rates, expected
         )
-        salvage = self._market.salvage
         low, high = np.percentile(rates.astype(float), [5, 95], axis=1)
-        sold, profits = expected[0], expected[1] + salvage * self.inventory
-        return Outlook(
-            price, worth + salvage, rates.mean(axis=1, dtype=float), low, high, sold, profits
-        )
+        sold, profits = expected[0], expected[1] + self._market.salvage * self.inventory
+        return Outlook(price, worth, rates.mean(axis=1, dtype=float), low, high, sold, profits)
 
 
 def _book(pricer: BayesianPricer, price: float, sold: float, visitors: float, end: float) -> None:
@@ -110,12 +105,7 @@ def _look(
     """Return the next price and an item's worth, and write what to expect at `prices`."""
     pricer.open_period(stock, pricer.forecast.buyers - pricer.arrived, True)
     pricer.prepare()
-    lookahead, size = pricer.lookahead, rates.shape[1]
-    lots, fewer = (
-        lookahead.stock,
-        min(max(1 / pricer.lot, lookahead.stock / 100), lookahead.stock / 2),
-    )
-    without = lookahead.value_if_known(lots - fewer) * pricer.prices.top
+    lookahead, lots, size = pricer.lookahead, pricer.lookahead.stock, rates.shape[1]
     value = lookahead.value_if_known(lots) * pricer.prices.top
     period = min(pricer.next_period(), pricer.left)
     buyers = single(period * pricer.lots_per_buyer())
@@ -125,4 +115,4 @@ def _look(
         pricer.candidates.read_rates(prices[i], 0.0, period / pricer.left, rates[i])
         for rate in rates[i]:
             expected[0, i] += expected_sales(single(lots), buyers * rate) * pricer.lot / size
-    return pricer.posted, (value - without) / fewer
+    return pricer.posted, pricer.item_worth()
