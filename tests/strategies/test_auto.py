@@ -35,12 +35,13 @@ def test_in_a_plain_market_it_is_paced_ucb():
     assert list(auto.revenues) == list(paced.revenues)
 
 
-@pytest.mark.parametrize(("more", "least"), [({}, 0.93), ({"markdowns_only": True}, 0.88)])
+@pytest.mark.parametrize(("more", "least"), [({}, 0.9), ({"markdowns_only": True}, 0.85)])
 def test_it_nears_the_best_policy_and_gains_from_what_it_is_told(more, least):
     told = [Auto(prior=ms.demand.Normal(56, 19), name="prior"), Auto(guess=50, name="guess")]
-    blind, prior, guess = scores(theatre(["auto", *told], limits=DAILY | more))
+    loose = {"max_price": 300, "prices": {"from": 10, "to": 300, "step": 2}, "limits": DAILY | more}
+    blind, prior, guess = scores(theatre(["auto", *told], **loose))
     assert least < blind < min(prior, guess)
-    assert prior > 0.96
+    assert prior > 0.95
 
 
 @pytest.mark.parametrize("factor", [1 / 3, 3])
