@@ -48,10 +48,11 @@ class Prices:
     def count_steps(self) -> Floats:
         """A gap in the list that one step cannot cross counts as a thousand steps."""
         if not self.listed or self.step == math.inf:
-            return np.log(self.grid / self.grid[0]) / math.log1p(self.step)
+            return np.asarray(np.log(self.grid / self.grid[0]) / math.log1p(self.step))
         highest = self.allowed.searchsorted(self.allowed * (1 + self.step + 1e-9), side="right") - 1
         places_per_step = np.maximum(highest - np.arange(len(highest)), 1e-3)[:-1]
-        return np.interp(self.grid, self.allowed, np.append(0, (1 / places_per_step).cumsum()))
+        steps = np.append(0, (1 / places_per_step).cumsum())
+        return np.asarray(np.interp(self.grid, self.allowed, steps))
 
     def height(self, price: float) -> float:
         """`heights`, for any price."""

@@ -95,7 +95,7 @@ def _demand(
 ) -> float:
     first = pricer.forecast.arrived(start) - pricer.arrived
     last = pricer.forecast.arrived(end) - pricer.arrived
-    pricer.lookahead.read_rates(price, first / pricer.left, last / pricer.left, rates)
+    pricer.candidates.read_rates(price, first / pricer.left, last / pricer.left, rates)
     return (last - first) * pricer.lots_per_buyer() * pricer.lot / pricer.group_size
 
 
