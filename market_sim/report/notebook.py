@@ -14,11 +14,13 @@ from market_sim.errors import under
 from market_sim.experiments.folder import columns
 from market_sim.fitting.history.result import HistoryFit
 from market_sim.fitting.offers import Fit
+from market_sim.report.terminal.advice import advice_view
 from market_sim.report.terminal.fit import fit_view
 from market_sim.report.terminal.history import history_view
 from market_sim.report.terminal.plan import plan_view
 from market_sim.results.display import as_html, tagged
 from market_sim.results.rows import Results
+from market_sim.selling.advice import Advice
 from market_sim.selling.result import Plan
 
 _TABLES = {
@@ -40,6 +42,11 @@ def results_frame(results: Results, table: str) -> Any:
 def plan_html(plan: Plan) -> str:
     """What `market-sim plan` prints."""
     return "".join(_parts(plan_view(plan, "to_pandas() has them all")))
+
+
+def advice_html(advice: Advice) -> str:
+    """What `market-sim advise` prints."""
+    return "".join(_parts(advice_view(advice)))
 
 
 def fit_html(fit: Fit | HistoryFit) -> str:

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
+from market_sim._support.notebook import notebook_views
 from market_sim.benchmarks.reviews.forward import Course
 from market_sim.benchmarks.reviews.sale import Sale
 from market_sim.benchmarks.reviews.solution import solution_of
@@ -141,6 +142,9 @@ class Advice:
     def to_dict(self) -> dict[str, Any]:
         """What `market-sim advise --json` prints."""
         return {key: getattr(self, key) for key in _KEYS}
+
+    def _repr_html_(self) -> str:
+        return str(notebook_views().advice_html(self))
 
     def _is_allowed(self, price: float) -> bool:
         limiter, listed = self._details.limiter, self._details.setting.info.prices

@@ -5,6 +5,7 @@ meet the same luck, which makes their difference precise.
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def rest_of_season(seller: Seller, setting: Setting, price: float) -> Forecast:
             buyers, curves = seller.demand(prices[season, step], start, end)
             rates[season] = curves[int((season + 0.5) * len(curves) / seasons)]
         visitors, wanted = _draw(setting, buyers, rates, rng)
-        sold = np.minimum(wanted, stock[:, step])
+        sold = np.minimum(wanted, _sellable(setting, stock[:, step]))
         stock[:, step + 1] = stock[:, step] - sold
         for season in selling:
             players[season].book(prices[season, step], int(sold[season]), visitors[season], end)
@@ -66,7 +67,13 @@ def next_sales(seller: Seller, setting: Setting, price: float, end: float) -> Fl
     """Equally likely numbers of items sold at this price, from now until `end`."""
     buyers, rates = seller.demand(price, seller.time, end)
     wanted = _draw(setting, buyers, rates.astype(float).repeat(_DRAWS), np.random.default_rng(0))[1]
-    return np.minimum(wanted, seller.inventory)
+    return np.minimum(wanted, _sellable(setting, np.array(float(seller.inventory))))
+
+
+def _sellable(setting: Setting, stock: Floats) -> Floats:
+    """The stock, less what no groups could take, such as the odd seat if all come in pairs."""
+    sizes = list(group_chances(setting.info))
+    return np.where(stock < min(sizes), 0, stock - stock % math.gcd(*sizes))
 
 
 def _draw(

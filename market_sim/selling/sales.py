@@ -21,7 +21,7 @@ from market_sim.tables.footers import summary_label
 from market_sim.tables.frames import Source
 from market_sim.tables.grid import Column, cell_at, folded, tidy
 from market_sim.tables.header import Head
-from market_sim.tables.numerals import numeral
+from market_sim.tables.numerals import numeral, rough_value
 from market_sim.tables.options import TableOptions, column_name, option_name
 from market_sim.tables.reader import Table, read_layout
 
@@ -159,8 +159,11 @@ def _sales(table: Table, layout: _Layout, review_every: float) -> Sales:
 def _check_none_skipped(table: Table, layout: _Layout) -> None:
     """The reader skips a row with a blank. Here that would move every later period by one."""
     for line, cells in layout.head.rows:
+        sold = rough_value(cell_at(cells, layout.places[1]))
+        # Below the last period, there may be a total, or periods that have not finished.
+        is_finished = line < table.lines[-1] or sold not in (None, 0, table.columns[1].sum())
         is_period = any(map(is_data, cells)) and not summary_label(tidy(cells[0]))
-        if is_period and line < table.lines[-1] and line not in table.lines:
+        if is_period and is_finished and line not in table.lines:
             for place, what in zip(layout.places, ("price", "number sold"), strict=True):
                 if is_blank(cell_at(cells, place)):
                     mend = "every finished period needs its price, and a 0 if nothing sold"
@@ -193,7 +196,7 @@ def _order(table: Table, kind: str, review_every: float) -> Ints:
         if len(back := np.flatnonzero(gaps < 0)):
             where = f"line {lines[back[0] + 1]} has an earlier period than the line above it"
             raise InputError(f"{where}; put the rows in order, with the first period at the top")
-        if times[0] in (2, 2 * review_every):
+        if times[0] not in (0, 1, review_every):
             warn(f"the first row is period {times[0]:g}, and is taken for the season's first")
     if len(gaps):
         _check_gaps(times, lines, gaps, kind, review_every)

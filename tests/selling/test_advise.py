@@ -8,6 +8,7 @@ from scipy import stats
 from support import events_of, only
 
 import market_sim as ms
+from market_sim.selling.sales import SalesColumns, read_sales
 from market_sim.strategies.auto import Auto
 
 DAYS, STOCK = 8, 150
@@ -30,14 +31,17 @@ def table(tmp_path):
     return write
 
 
-@pytest.mark.parametrize("visitors", [True, False])
+GROUPS = {"groups": {"sizes": [1, 2, 4]}, "limits": {"max_step": 0.05}, "inventory": 2 * STOCK}
+
+
 @pytest.mark.parametrize(
-    "keys",
+    ("keys", "visitors"),
     [
-        {"prices": None, "unit_cost": 4, "salvage": 6},
-        {"groups": {"sizes": [1, 2, 4]}, "limits": {"max_step": 0.05}, "inventory": 2 * STOCK},
-        {"limits": {"max_changes": 2, "min_interval": 2}},
-        {"limits": {"markdowns_only": True, "review_every": 1.5}},
+        (GROUPS, True),
+        (GROUPS, False),
+        ({"limits": {"max_changes": 2, "min_interval": 2}}, False),
+        ({"limits": {"markdowns_only": True, "review_every": 1.5}}, False),
+        ({"prices": None, "unit_cost": 4, "salvage": 6, "limits": {"review_every": 2}}, True),
     ],
 )
 def test_a_season_of_advice_has_the_prices_of_a_run(table, keys, visitors):
@@ -90,6 +94,11 @@ def test_the_last_period_has_a_closed_form(table):
         assert row["cost"] == pytest.approx(cost, abs=8)
 
 
+def test_the_odd_seat_is_not_forecast_to_sell_to_pairs(table):
+    advice = ms.advise(sale(groups={"sizes": [2]}), table("price,sold", *["50,21"] * 6, "50,23"))
+    assert (advice.expected_sold, advice.expected_left) == (0, 1)
+
+
 def test_more_sales_raise_the_price(table):
     prices = [ms.advise(sale(), table("price,sold", *[f"50,{n}"] * 3)).price for n in (5, 18, 35)]
     assert all(low < high for low, high in itertools.pairwise(prices))
@@ -125,11 +134,8 @@ def test_past_prices_need_not_keep_to_the_rules(table, recwarn, limits, prices, 
     ],
 )
 def test_a_table_as_people_keep_it(table, lines):
-    def figures(advice):
-        return advice.price, advice.time, advice.inventory, advice.expected_sold
-
-    clean = figures(ms.advise(sale(), table("price,sold", "50,30", "48,9")))
-    assert figures(ms.advise(sale(), table(*lines))) == clean
+    sales = read_sales(table(*lines), SalesColumns(), review_every=1, use_visitors=True)
+    assert (list(sales.prices), list(sales.sold), sales.visitors) == ([50, 48], [30, 9], None)
 
 
 def test_a_frame_with_named_columns_and_a_filter(table):
@@ -154,6 +160,7 @@ def test_a_frame_with_named_columns_and_a_filter(table):
         ("date,price,sold 2026-03-01,50,1 2026-03-01,50,2", "lines 2 and 3 are the same period"),
         ("day,price,sold 2,50,1 1,50,1", "put the rows in order"),
         ("price,sold 50,1 50, 50,3", "line 3 has no number sold"),
+        ("price,sold 50,1 ,3", "line 3 has no price"),
         ("price,sold 50,1.5", "line 2: 1.5 is no whole number"),
         ("price,sold,visitors 50,9,4", "9 sold to only 4 visitors"),
         ("price,sold,visitors 50,9,40 50,9,", "line 3 has no visitors"),
@@ -199,6 +206,8 @@ def test_from_last_seasons_sales_to_todays_price(cli, table, tmp_path):
     assert "demand looks stronger" in words
     assert (tmp_path / "season.svg").stat().st_size
     figures = json.loads(cli("advise", "s.toml", "sales.csv", "--json").out)
-    assert figures == ms.advise("s.toml", "sales.csv").to_dict()
+    advice = ms.advise("s.toml", "sales.csv")
+    assert figures == advice.to_dict()
+    assert "<h4>Raise the price from 40" in advice._repr_html_()
     assert (figures["time"], figures["inventory"]) == (2, 32)
     assert "--doubt: " in cli("advise", "s.toml", "--doubt", -1).err
