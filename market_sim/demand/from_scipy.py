@@ -53,7 +53,10 @@ class FromScipy(Distribution):
             values, weights = _first_values(self.frozen)
             return np.append(values[:-1], np.inf)[weights[:-1].cumsum().searchsorted(shares)]
         if hasattr(self.frozen, "pmf"):
-            shares = np.where(self.frozen.cdf(1e15) < shares, 1, shares)
+            # Older versions of scipy search an endless range in steps of ten.
+            searches = _has_no_formula(self.frozen, "_ppf") and np.isinf(self.frozen.support()[1])
+            farthest = max(0, self.frozen.support()[0]) + MAX_SUPPORT if searches else 1e15
+            shares = np.where(self.frozen.cdf(farthest) < shares, 1, shares)
         return self.frozen.ppf(shares)
 
     def _law(self, market: MarketInfo) -> Law:
