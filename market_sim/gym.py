@@ -173,7 +173,7 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
             "profit": self._profit,
         }
         if self._setting.behaviour:
-            info["context"] = seller.context if self._due else None
+            info["context"] = seller.context  # at the end too: a vector cannot mix in None
         return np.array(seen, np.float64), info
 
     def _price(self, action: Any) -> float:

@@ -90,11 +90,13 @@ def _solve(season: Season, hulls: Sequence[Hull], policy: Floats) -> Iterator[Fl
     worth, scratch = np.zeros(items + 1), np.zeros((2, items + 1))
     row, after = 0, 0.0
     groups = np.array(list(group_chances(season.market).items())) if season.market.groups else None
+    previous = None
     for regime, steps, size in _stretches(season):
-        hull = hulls[regime]
-        edges = np.column_stack([hull.prices, hull.rates, hull.revenues, [*hull.slopes, -np.inf]])
-        marginal = np.diff(worth, prepend=0)
-        corners = np.searchsorted(-hull.slopes, -marginal).astype(np.int64)
+        if regime != previous:
+            hull, previous = hulls[regime], regime
+            slopes = np.append(hull.slopes, -np.inf)
+            edges = np.column_stack([hull.prices, hull.rates, hull.revenues, slopes])
+            corners = np.searchsorted(-hull.slopes, -np.diff(worth, prepend=0)).astype(np.int64)
         rows = policy[row : row + steps]
         if season.poisson:
             compiled(_integrate)(edges, groups, steps, size, worth, corners, scratch, rows)

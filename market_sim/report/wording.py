@@ -7,7 +7,7 @@ from typing import Any
 from market_sim._support.kinds import label_of
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.market import FEATURES, Limits, Market, group_chances
-from market_sim.results.rows import regret_benchmark
+from market_sim.results.rows import Result, details_of, regret_benchmark
 from market_sim.scenario.sweep import number_title
 from market_sim.tables.dates import as_dates
 
@@ -48,8 +48,8 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def setting_line(setting: Mapping[str, Any]) -> str:
-    """The market in a line, from `Setting.record`."""
+def setting_line(setting: Mapping[str, Any], first_day: float | None = None) -> str:
+    """The market in a line, from `Setting.record`. `first_day` is as on the setting's clock."""
     market, arrivals = setting["market"], setting["arrivals"]
     buyers = counted(market["buyers"], "buyer")
     parts = [
@@ -62,10 +62,16 @@ def setting_line(setting: Mapping[str, Any]) -> str:
         parts[-1] = counted(len(market["prices"]), "listed price")
     parts += [f"{label_of(setting['behaviour'])} behaviour"] if "behaviour" in setting else []
     parts += [f"feature {label_of(feature)}" for feature in setting.get("features", ())]
-    return ", ".join([*parts, *_rules(market)])
+    unit = "time unit" if _is_timed(setting) else "buyer"
+    return ", ".join([*parts, *_rules(market, unit if first_day is None else "day")])
 
 
-def _rules(market: Mapping[str, Any]) -> Iterator[str]:
+def row_setting_line(row: Result) -> str:
+    """The `setting_line` of a row's market."""
+    return setting_line(details_of(row).setting, details_of(row).demand_summary.get("first_day"))
+
+
+def _rules(market: Mapping[str, Any], unit: str) -> Iterator[str]:
     """The costs, features and limits that are in force."""
     for key in ("unit_cost", "salvage"):
         if market.get(key):
@@ -76,12 +82,8 @@ def _rules(market: Mapping[str, Any]) -> Iterator[str]:
         yield "groups of " + " to ".join(dict.fromkeys([f"{sizes[0]:,}", f"{sizes[-1]:,}"]))
     limits = Limits(**market.get("limits", {}))
     if limits.review_every:
-        length = (
-            "time unit"
-            if limits.review_every == 1
-            else f"{number_title(limits.review_every)} time units"
-        )
-        yield f"a review every {length}"
+        every = limits.review_every
+        yield "a review every " + (unit if every == 1 else f"{number_title(every)} {unit}s")
     if limits.markdowns_only:
         yield "markdowns only"
     if limits.max_changes is not None:
@@ -103,8 +105,13 @@ def time_name(setting: Mapping[str, Any], first_day: float | None) -> str:
     """What a season's times are. `first_day` is as on its clock."""
     if first_day is not None:
         return f"date, from {moment(0, first_day)}" if first_day else "days"
+    return "time" if _is_timed(setting) else "buyers so far"
+
+
+def _is_timed(setting: Mapping[str, Any]) -> bool:
+    """Otherwise buyer i comes at time i."""
     timed = setting["arrivals"] or setting["horizon"] != setting["market"]["buyers"]
-    return "time" if timed or "time_column" in setting["demand"] else "buyers so far"
+    return bool(timed or "time_column" in setting["demand"])
 
 
 def moment(time: float, first_day: float | None) -> str:

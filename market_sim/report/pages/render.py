@@ -106,6 +106,10 @@ def _templates() -> jinja2.Environment:
 def _svg(plot: Callable[..., Figure], *arguments: object) -> Markup:
     figure = plot(*arguments)
     assert isinstance(figure, Plot)
+    for axes in figure.axes:  # matplotlib would measure every tick to place these empty labels
+        axes.set_title("", y=1)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_label_coords(0, 0)
     drawing, title = figure._repr_svg_(), escape(figure.texts[0].get_text())
     return Markup(f'<svg role="img" aria-label="{title}"{drawing.removeprefix("<svg")}')
 

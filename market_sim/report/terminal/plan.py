@@ -17,8 +17,9 @@ def plan_view(plan: Plan, the_rest: str = "--export FILE writes them all") -> Gr
     rows = [[row[0] * (row is rules[0]), *row[1:]] for rules in reviews for row in rules]
     shown = "These are the likely rules" if whole else "This is only a sample of the rules"
     key = f"{shown}; chance is the share of seasons in which a rule applies. {the_rest}."
+    details = details_of_plan(plan)
     return Group(
-        text(setting_line(details_of_plan(plan).setting), "bold"),
+        text(setting_line(details.setting, details.first_day), "bold"),
         "",
         text(f"{answer.headline}.", "bold"),
         *map(text, answer.sentences),

@@ -17,7 +17,6 @@ from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_expone
 from market_sim.results.rows import (
     Result,
     Results,
-    details_of,
     interval_notes,
     measure,
     name_of,
@@ -65,7 +64,7 @@ def results_view(results: Results) -> Group:
     runs = f"{wording.counted(first.replications, 'replication')}, seed {results.seed}"
     if not first.cell:
         rows = list(results)
-        heading = text(f"{wording.setting_line(details_of(first).setting)}; {runs}", "bold")
+        heading = text(f"{wording.row_setting_line(first)}; {runs}", "bold")
         parts: list[RenderableType] = [heading, "", _strategies(rows), ""]
         parts += [text(said) for said in (_key(rows), verdict(rows).explanation) if said]
         parts += [text(f"Note: {note}", "dim") for note in interval_notes(rows)]
