@@ -86,8 +86,7 @@ def test_a_folder_of_format_2_opens_and_the_heading_names_its_rules():
     assert (oracle.profit, fixed.profit, oracle.benchmarks.opening_price) == (323.75, 302.5, 70)
     assert np.allclose(fixed.profits, 35 / 50 * fixed.revenues + 5 * 8)
     assert (
-        "unit cost 10, salvage 5, groups of 1 to 2, a review every 4 buyers;"
-        in shown(results)[0]
+        "unit cost 10, salvage 5, groups of 1 to 2, a review every 4 buyers;" in shown(results)[0]
     )
 
 

@@ -17,7 +17,7 @@ from market_sim.report import wording
 from market_sim.report.plots import beliefs as belief_plots
 from market_sim.report.plots import season as season_plots
 from market_sim.report.plots import sweep as sweep_plots
-from market_sim.report.plots.canvas import Plot, blank
+from market_sim.report.plots.canvas import Plot, blank, make_spares
 from market_sim.report.plots.demand import plot_demand, plot_offers
 from market_sim.report.plots.revenue import plot_revenue
 from market_sim.report.plots.styles import MARKERS, styles_of
@@ -59,16 +59,22 @@ def render(template: str, results: Results | None = None, **facts: Any) -> str:
     if (more := len(warnings) - MAX_WARNINGS) > 1:
         warnings[MAX_WARNINGS:] = [f"{more:,} more warnings are not shown."]
     facts["warnings"] = warnings
-    defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
-    with matplotlib.rc_context(defaults):
+    with _default_style():
         return _templates().get_template(template).render(**facts)
 
 
+def _default_style() -> Any:
+    defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if "backend" not in k}
+    return matplotlib.rc_context(defaults)
+
+
 def preload() -> None:
-    """Load what every run's page needs: the templates, the fonts, and scipy for the intervals."""
+    """Load what every run's page needs: templates, fonts, empty plots, and scipy for intervals."""
     for name in ("base.html", "market.html", "run.html", "style.css"):
         _templates().get_template(name)
-    _svg(blank, "title", "text")
+    with _default_style():
+        _svg(blank, "title", "text")
+        make_spares(8)
     margin(2)
 
 

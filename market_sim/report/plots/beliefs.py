@@ -10,6 +10,7 @@ from market_sim.demand.summary import MOMENTS
 from market_sim.errors import InputError, quoted, suggestion
 from market_sim.report import wording
 from market_sim.report.plots import canvas
+from market_sim.report.plots.labels import fitted
 from market_sim.report.plots.season import season_frame
 from market_sim.report.plots.styles import BENCHMARK, BLUE, COLOURS, Style
 from market_sim.results.rows import Result, Results, details_of, rows_by_cell
@@ -68,7 +69,7 @@ def plot_believed_rates(row: Result, ax: Axes | None = None) -> Figure:
     key = [(_when(row, times[at]), _EARLY_TO_LATE[turn]) for at, turn in shown.items()]
     truth = " at that time" if then else "" if summary["iid"] else ", on average"
     key += [(f"the truth{truth}", BENCHMARK)] * bool(summary["prices"])
-    title = canvas.fitted(f"Who would buy, as {row.strategy} believed", 0.85 * canvas.WIDTH)
+    title = fitted(f"Who would buy, as {row.strategy} believed", 0.85 * canvas.WIDTH)
     figure, axes = canvas.frame(title, "price", key, ax=ax)
     top = 0.0
     for at, turn in shown.items():

@@ -7,7 +7,6 @@ which the user can change, and which matplotlib's layouts make room for."""
 import io
 import re
 import textwrap
-import unicodedata
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -25,11 +24,12 @@ from matplotlib.transforms import Affine2D, offset_copy
 
 from market_sim._support.arrays import Floats
 from market_sim.errors import InputError, printable, quoted
+from market_sim.report.plots.labels import FONT, fitted, width_of, wrapped
 from market_sim.report.plots.styles import GREY, INK, RULE, Style
 from market_sim.tables.dates import as_dates
 
 WIDTH, LEFT, RIGHT, BOTTOM = 330, 40, 14, 38
-FONT, LINE = 10, 15
+LINE = 15
 NARROW, SMALL_FONT = 250, 8
 """Axes narrower than this, as in a journal's column, get the smaller font."""
 _PLAIN = {"fontsize": FONT, "parse_math": False, "usetex": False}
@@ -52,6 +52,9 @@ class Plot(Figure):
         return re.sub(r'<g id="[^"]*">', "<g>", svg[svg.index("<svg") :])
 
 
+_SPARE: list[tuple[Plot, Axes]] = []
+
+
 def frame(
     title: str,
     across: str,
@@ -70,8 +73,9 @@ def frame(
         return figure_of(ax), ax
     entries, below = _flowed(key), BOTTOM if across else 4
     top = below + height + 30 + LINE * len({line for _, line, _, _ in entries})
-    figure = Plot(figsize=(WIDTH / 72, top / 72), dpi=200)
-    figure.set_layout_engine("none")
+    figure, axes = _SPARE.pop() if _SPARE else _empty()
+    figure.set_size_inches(WIDTH / 72, top / 72)
+    axes.set_position(_place(figure, below, height, left))
     points = Affine2D().scale(1 / WIDTH, 1 / top) + figure.transFigure
     write(figure, 2, top - 9, title, transform=points, weight="bold", fontsize=FONT + 1)
     middle = (left + WIDTH - RIGHT) / 2
@@ -81,14 +85,34 @@ def frame(
         sample = [x, x + 9, x + 18], [y] * 3
         figure.add_artist(Line2D(*sample, transform=points, markevery=[1], **stroke(style)))
         write(figure, x + 23, y, label, transform=points)
-    return figure, panel(figure, below, height, left)
+    return figure, axes
+
+
+def make_spares(count: int) -> None:
+    """Make figures for `frame` to use later. Axes and ticks take a third of a plot's time, so a
+    process that waits for results does well to make them meanwhile."""
+    for _ in range(count):
+        _SPARE.append(spare := _empty())
+        for axis in (spare[1].xaxis, spare[1].yaxis):
+            axis.get_major_ticks(7)
+
+
+def _empty() -> tuple[Plot, Axes]:
+    figure = Plot(dpi=200)
+    figure.set_layout_engine("none")
+    return figure, panel(figure, 0, 1)
 
 
 def panel(figure: Figure, bottom: float, height: float, left: float = LEFT) -> Axes:
     """Axes in a frame."""
+    return styled(figure.add_axes(_place(figure, bottom, height, left)), FONT)
+
+
+def _place(
+    figure: Figure, bottom: float, height: float, left: float
+) -> tuple[float, float, float, float]:
     tall = 72 * figure.get_figheight()
-    axes = figure.add_axes((left / WIDTH, bottom / tall, 1 - (left + RIGHT) / WIDTH, height / tall))
-    return styled(axes, FONT)
+    return left / WIDTH, bottom / tall, 1 - (left + RIGHT) / WIDTH, height / tall
 
 
 def styled(axes: Axes, font: float) -> Axes:
@@ -247,37 +271,6 @@ def _compact(value: float, like: float) -> str:
         if abs(like) >= size * least:
             return f"{value / size:,.6g}{unit}".replace("-", "\N{MINUS SIGN}")
     return re.sub("^-", "\N{MINUS SIGN}", f"{value:z,.6g}")
-
-
-def width_of(words: str) -> float:
-    """About how wide a line is in matplotlib's font, which is wider than a browser's."""
-    return FONT * sum(map(_ems, words))
-
-
-def _ems(character: str) -> float:
-    if unicodedata.east_asian_width(character) in "WF" or character in "mwMW%@…":
-        return 1.0
-    return 0.37 if character in " fijlrt.,:;'()[]-/" else 0.72 if character.isupper() else 0.63
-
-
-def fitted(label: str, room: float) -> str:
-    """A user's label on one line. A long one loses its middle: labels often differ at the end."""
-    whole = label = printable(label)
-    kept = min(len(whole) // 2, int(room / 7))
-    while width_of(label) > room and kept:
-        label, kept = f"{whole[:kept]}…{whole[-kept:]}", kept - 1
-    return label
-
-
-def wrapped(label: str, room: float) -> str:
-    """A user's label on one line, or on two."""
-    label = printable(label)
-    if width_of(label) <= room:
-        return label
-    first = textwrap.wrap(label, max(1, int(len(label) * room / width_of(label))))[0]
-    if " (" in first:
-        first = first[: first.index(" (")]
-    return f"{fitted(first, room)}\n{fitted(label[len(first) :].strip(), room)}"
 
 
 def _flowed(key: Key) -> list[tuple[float, int, str, Style]]:

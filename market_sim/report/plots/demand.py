@@ -14,6 +14,7 @@ from market_sim.engines.outcome import PRICE_BINS
 from market_sim.market import mean_group_size, profit_of
 from market_sim.report import wording
 from market_sim.report.plots import canvas
+from market_sim.report.plots.labels import fitted
 from market_sim.report.plots.season import best_price_key, drawn_rows
 from market_sim.report.plots.styles import BENCHMARK, GREY, INK, Style
 from market_sim.results.rows import Result, Results, details_of, measure, name_of
@@ -125,7 +126,7 @@ def _offer_strips(axes: Axes, rows: Sequence[Result], styles: Sequence[Style], t
         )
         tops = floor + 0.5 * np.append(offers, 0) / max(1, offers.max())
         axes.fill_between(edges, floor, tops, step="post", color=style.colour, lw=0.5)
-        label = canvas.fitted(name_of(row), 210) + ("" if offers.any() else ": no offers")
+        label = fitted(name_of(row), 210) + ("" if offers.any() else ": no offers")
         backing = {"facecolor": "white", "linewidth": 0, "pad": 0.5}
         at = axes.get_yaxis_transform()
         canvas.write(axes, 0, floor + 0.7, label, transform=at, bbox=backing, zorder=5)

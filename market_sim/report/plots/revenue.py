@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from market_sim.report import wording
 from market_sim.report.plots import canvas
+from market_sim.report.plots.labels import width_of, wrapped
 from market_sim.report.plots.styles import BENCHMARK, GREY, INK, RULE, Style, styles_of
 from market_sim.results.rows import (
     Results,
@@ -32,8 +33,8 @@ def plot_revenue(results: Results, cell: int | None = None, *, ax: Axes | None =
     rows = sorted(rows, key=lambda row: -row.profit)
     for row in rows:
         entries.append((name_of(row), row.profit, row.profit_interval, styles[row.strategy]))
-    labels = [canvas.wrapped(label, _ROOM) for label, *_ in entries]
-    left = 10 + max(canvas.width_of(line) for label in labels for line in label.split("\n"))
+    labels = [wrapped(label, _ROOM) for label, *_ in entries]
+    left = 10 + max(width_of(line) for label in labels for line in label.split("\n"))
     pitch = 26 if any("\n" in label for label in labels) else 20
     height = max(100, pitch * (len(entries) + 0.5))
     earned = measure(rows)

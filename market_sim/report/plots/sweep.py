@@ -17,6 +17,7 @@ from market_sim._support.params import whole
 from market_sim.errors import InputError, printable, under
 from market_sim.report.findings import standings
 from market_sim.report.plots import canvas
+from market_sim.report.plots.labels import FONT, fitted, width_of, wrapped
 from market_sim.report.plots.season import MAX_LINES
 from market_sim.report.plots.styles import GREY, INK, RULE, SKY, Style, styles_of
 from market_sim.results.exponent import MIN_SIZES, RegretExponent, regret_exponents
@@ -39,7 +40,7 @@ def plot_shares(results: Results, *, ax: Axes | None = None) -> Figure:
     labelled = len(shares) <= MAX_LABELLED_CELLS
     lines = _lines(results) if labelled else []
     room = canvas.WIDTH - canvas.RIGHT - 19.5 * len(columns) - 6
-    widest = max((canvas.width_of(label) for label, cell in lines if cell is not None), default=34)
+    widest = max((width_of(label) for label, cell in lines if cell is not None), default=34)
     left = min(widest, room if ax is None else 110) + 10
     reach = float(np.clip(np.nanmax(np.abs(shares - 1), initial=0), 0.1, 0.5))
     shades = 0.5 + 0.5 * (shares - 1) / reach
@@ -49,11 +50,11 @@ def plot_shares(results: Results, *, ax: Axes | None = None) -> Figure:
     wide = canvas.WIDTH - canvas.RIGHT - left
     if ax is not None:
         canvas.dress(ax, title, "")
-        wide = canvas.width_in_points(ax) * canvas.FONT / canvas.font_of(ax) - 0.4 * left
+        wide = canvas.width_in_points(ax) * FONT / canvas.font_of(ax) - 0.4 * left
     names, slanted = _column_names(columns, wide / len(columns))
-    above = 12 + 0.71 * max(map(canvas.width_of, names)) if slanted else 26
+    above = 12 + 0.71 * max(map(width_of, names)) if slanted else 26
     if ax is None and slanted:  # the first name leans over the labels of the rows
-        left = max(left, 0.71 * canvas.width_of(names[0]) - 10)
+        left = max(left, 0.71 * width_of(names[0]) - 10)
     figure, axes = canvas.frame(title, "", key, height + above, left, ax)
     if ax is None:
         place = axes.get_position()
@@ -78,10 +79,10 @@ def plot_shares(results: Results, *, ax: Axes | None = None) -> Figure:
 def _column_names(columns: Sequence[Result], room: float) -> tuple[list[str], bool]:
     """Each name on up to two lines. If one does not fit so, they all stay whole, and slant."""
     names = [printable(name_of(row)) for row in columns]
-    wrapped = [canvas.wrapped(name, room - 2) for name in names]
-    if [name.split() for name in wrapped] == [name.split() for name in names]:
-        return wrapped, False
-    return [canvas.fitted(name, 150) for name in names], True
+    short = [wrapped(name, room - 2) for name in names]
+    if [name.split() for name in short] == [name.split() for name in names]:
+        return short, False
+    return [fitted(name, 150) for name in names], True
 
 
 def _scale(reach: float) -> list[tuple[str, Style]]:
@@ -126,16 +127,16 @@ def _labelled(
     column_width: float,
 ) -> None:
     font, decimals = canvas.font_of(axes), int(column_width >= 30)
-    start = (2 - left) * font / canvas.FONT
+    start = (2 - left) * font / FONT
     edge = offset_copy(axes.transData, canvas.figure_of(axes), x=start, units="points")
     grid = np.zeros((len(lines), shares.shape[1], 4))
     for y, (label, cell) in enumerate(lines):
         if cell is None:
-            heading = canvas.fitted(label, 0.85 * canvas.WIDTH)
+            heading = fitted(label, 0.85 * canvas.WIDTH)
             canvas.write(axes, 0, y + 0.55, heading, transform=edge, weight="bold")
             continue
         grid[y] = _SHADES(shades[cell])
-        canvas.write(axes, 0, y + 0.5, canvas.fitted(label, left - 6), transform=edge, color=GREY)
+        canvas.write(axes, 0, y + 0.5, fitted(label, left - 6), transform=edge, color=GREY)
         for x, share in enumerate(shares[cell]):
             words = "\N{EN DASH}" if np.isnan(share) else f"{100 * share:.{decimals}f}"
             canvas.write(axes, x + 0.5, y + 0.5, words, ha="center", fontsize=font - 0.5)
@@ -171,7 +172,7 @@ def plot_regret_growth(results: Results, group: int = 0, *, ax: Axes | None = No
         f"Regret: {cell_title(drawn[0].cell)}" if len(groups) > 1 else "Regret, by size of market"
     )
     across = "items" if drawn[0].over == "inventory" else "buyers"
-    title = canvas.fitted(title, 0.8 * canvas.WIDTH)
+    title = fitted(title, 0.8 * canvas.WIDTH)
     if not any((regret or 0) > 0 for series in drawn for regret in series.regrets):
         return canvas.blank(title, "No regret is above 0, so a logarithmic axis shows nothing.", ax)
     figure, axes = canvas.frame(title, across, key, 220, ax=ax)
@@ -189,7 +190,7 @@ def plot_regret_growth(results: Results, group: int = 0, *, ax: Axes | None = No
 
 def _growth_label(name: str, series: RegretExponent) -> str:
     slope = "" if series.exponent is None else f": slope {series.exponent:z.2f}"
-    return canvas.fitted(name, 200) + slope
+    return fitted(name, 200) + slope
 
 
 def _growth(axes: Axes, series: RegretExponent, style: Style, replications: int) -> None:

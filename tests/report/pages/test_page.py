@@ -10,6 +10,8 @@ import matplotlib
 import pytest
 
 import market_sim as ms
+from market_sim.report.pages.render import preload
+from market_sim.report.plots.canvas import _SPARE
 from market_sim.report.terminal.tables import results_view
 from market_sim.results.rows import details_of
 
@@ -73,7 +75,10 @@ def test_a_page_needs_nothing_else_and_labels_stay_text(results, tmp_path):
     for label in LABELS:
         assert label in page.texts
         assert page.plotted.count(label) >= 4
+    preload()
     assert html == written(results, tmp_path)
+    assert len(_SPARE) == 2
+    _SPARE.clear()
 
 
 def test_a_vast_sweep_stays_under_three_megabytes(results, tmp_path):
