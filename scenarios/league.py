@@ -1,6 +1,6 @@
 """Score the strategies: the tables of docs/choosing-a-strategy.md, printed as Markdown.
 
-    python scenarios/league.py [--quick] [--seed N] [league changing unseen growth ablation]
+    python scenarios/league.py [--quick] [--seed N] [league changing wide unseen growth ablation]
 
 All markets are synthetic. Each +- is half of a 95% interval.
 """
@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from ablation import Ablated
+from changing_markets import CHANGES, changing_markets, with_reviews
 from random_markets import random_markets, replications_for
 
 import market_sim as ms
@@ -101,6 +102,35 @@ def changing(options):
     show("Changing demand, over the pacing oracle", ["strategy", "mean", "worst cell"], table)
 
 
+def wide(options):
+    markets = changing_markets(2 if options.quick else 140, options.seed)
+    changes, table = np.array([change for change, _ in markets]), []
+    groups = {"all": changes != ""} | {name: changes == name for name in CHANGES}
+    for reviews in (None, 100, 25):
+        scores = np.array([over_oracle(keys, reviews, options) for _, keys in markets])
+        for group, members in groups.items():
+            if members.any() and (group == "all" or not reviews):
+                ours, paced = scores[members].T
+                figures = [f"{mean:.3f}" for mean in (ours.mean(), np.minimum(ours, 1).mean())]
+                worst = [f"{ours.min():.2f}", int((ours < 0.85).sum())]
+                name = f"all, with {reviews} reviews" if reviews else group
+                table.append([name, len(ours), *figures, *worst, f"{paced.mean():.3f}"])
+    head = ["markets", "count", "mean", "capped at 1", "worst", "under 0.85", "paced-ucb's mean"]
+    show("change-aware-ucb on random changing markets, over the pacing oracle", head, table)
+
+
+def over_oracle(keys, reviews, options):
+    """The revenues of change-aware-ucb and paced-ucb, over the pacing oracle's."""
+    scenario = ms.Scenario(
+        **(with_reviews(keys, reviews) if reviews else keys),
+        strategies=["change-aware-ucb", "paced-ucb", "pacing-oracle"],
+        replications=2 if options.quick else 8,
+        seed=options.seed,
+    )
+    *learners, oracle = ms.run(scenario, workers=1)
+    return [row.revenue / oracle.revenue for row in learners]
+
+
 def unseen(options):
     markets = random_markets(*((3, options.seed, 200) if options.quick else (300, options.seed)))
     scored = []
@@ -158,7 +188,7 @@ def ablation(options):
 
 
 def main():
-    parts = {part.__name__: part for part in (league, changing, unseen, growth, ablation)}
+    parts = {part.__name__: part for part in (league, changing, wide, unseen, growth, ablation)}
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}; default: all")
     parser.add_argument("--quick", action="store_true", help="tiny sizes, to see that it runs")

@@ -26,20 +26,21 @@ def replications_for(market, effort):
     return math.ceil(effort / math.sqrt(min(market.inventory, market.buyers / 4)))
 
 
-def _spread(rng, low, high, count=None):
+def spread(rng, low, high, count=None):
+    """A random number whose logarithm is uniform."""
     return np.exp(rng.uniform(math.log(low), math.log(high), count))
 
 
 def _market(rng, most_buyers):
     shape, ceiling = str(rng.choice(SHAPES)), float(rng.choice(CEILINGS))
-    looseness = rng.choice([1, _spread(rng, 1, 10), _spread(rng, 10, 100)], p=[0.6, 0.3, 0.1])
+    looseness = rng.choice([1, spread(rng, 1, 10), spread(rng, 10, 100)], p=[0.6, 0.3, 0.1])
     top = ceiling / looseness
-    parts = _values(rng, shape, top)
+    parts = random_values(rng, shape, top)
     if rng.random() < 0.1:
-        browsers = sum(part["weight"] for part in parts) * _spread(rng, 0.25, 9)
+        browsers = sum(part["weight"] for part in parts) * spread(rng, 0.25, 9)
         parts.append({"kind": "discrete", "values": [0], "weight": browsers})
-    n = int(_spread(rng, 50, most_buyers))
-    k = rng.choice([_spread(rng, 1, 10), n * _spread(rng, 0.005, 1), 1.2 * n], p=[0.1, 0.8, 0.1])
+    n = int(spread(rng, 50, most_buyers))
+    k = rng.choice([spread(rng, 1, 10), n * spread(rng, 0.005, 1), 1.2 * n], p=[0.1, 0.8, 0.1])
     prices = None
     if rng.random() < 0.1:
         prices = np.minimum(ceiling, np.geomspace(top / 20, top, rng.integers(4, 20)))
@@ -47,31 +48,31 @@ def _market(rng, most_buyers):
     return shape, float(looseness), market, {"kind": "mixture", "components": parts}
 
 
-def _values(rng, shape, top):
+def random_values(rng, shape, top):
     """The components of a mixture whose values lie mostly below `top`."""
-    middle = top * _spread(rng, 0.1, 0.8)
+    middle = top * spread(rng, 0.1, 0.8)
     if shape == "smooth":
         choices = [
-            {"kind": "normal", "mean": middle, "sd": middle * _spread(rng, 0.05, 0.6)},
+            {"kind": "normal", "mean": middle, "sd": middle * spread(rng, 0.05, 0.6)},
             {"kind": "uniform", "low": middle * rng.choice([0, 0.7]), "high": top},
         ]
         return [choices[int(rng.random() < 0.3)] | {"weight": 1}]
     if shape == "long tail":
         choices = [
-            {"kind": "lognormal", "median": middle / 2, "sigma": _spread(rng, 0.3, 1.2)},
+            {"kind": "lognormal", "median": middle / 2, "sigma": spread(rng, 0.3, 1.2)},
             {"kind": "exponential", "mean": middle / 2},
         ]
         return [choices[int(rng.random() < 0.4)] | {"weight": 1}]
     count = rng.integers(2, 4) if shape == "segments" else rng.integers(1, 8)
-    values = top * _spread(rng, 0.08, 1, count)
+    values = top * spread(rng, 0.08, 1, count)
     weights = rng.dirichlet(np.full(count, 1.5)) * (top / values) ** rng.uniform(0, 1.3)
     if shape == "segments":
         return [
-            {"kind": "normal", "mean": mean, "sd": mean * _spread(rng, 0.04, 0.3), "weight": weight}
+            {"kind": "normal", "mean": mean, "sd": mean * spread(rng, 0.04, 0.3), "weight": weight}
             for mean, weight in zip(values, weights, strict=True)
         ]
     if shape == "survey":
-        values, weights = rng.lognormal(0, _spread(rng, 0.4, 1), 150), None
+        values, weights = rng.lognormal(0, spread(rng, 0.4, 1), 150), None
         values *= top / values.max()
     if shape != "lumps":
         unit = 10 ** np.floor(np.log10(values)) / 2

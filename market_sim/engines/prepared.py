@@ -17,7 +17,7 @@ from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Setting
 from market_sim.engines.loop import price_check
 from market_sim.errors import InputError, StrategyError
-from market_sim.market import MarketInfo, State, StateWithContext, mean_group_size
+from market_sim.market import Limits, MarketInfo, State, StateWithContext, mean_group_size
 from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.deliveries import counting_deliveries
 from market_sim.strategies.groups import InGroups
@@ -133,7 +133,9 @@ def _opening(strategy: Strategy, setting: Setting) -> Pricer:
 
 def _warnings(pricer: Pricer, market: MarketInfo) -> tuple[str, ...]:
     found = list(pricer.warnings)
-    if market.limits and not pricer.follows_limits:
+    limits = market.limits
+    only_reviews = limits and limits == Limits(review_every=limits.review_every)
+    if limits and not (pricer.follows_limits or (only_reviews and pricer.follows_reviews)):
         found.append("it learns by changing the price, and does not plan for market.limits")
     if not (market.refusals_seen or pricer.follows_limits):
         found.append("it learns from refusals, so it fails when market.refusals_seen is false")

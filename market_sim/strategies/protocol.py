@@ -41,6 +41,8 @@ class Pricer(abc.ABC):
     warnings: tuple[str, ...] = ()
     follows_limits = False
     """Whether it allows for limits, groups and unseen refusals by itself, or has no need to."""
+    follows_reviews = False
+    """Whether it allows for `review_every`, if not for the other limits."""
     sees_regime = False
     """Whether it is an oracle that must be told, through `reveal`, which law a value follows."""
 

@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pytest
@@ -11,13 +12,14 @@ from market_sim.strategies.paced.ladder import Ladder, position
 from market_sim.strategies.paced.pacing import Pacing
 from market_sim.strategies.paced.pooling import Pooling, at_stake, upper_bound
 from market_sim.strategies.paced.smoothing import Smoother
+from market_sim.strategies.paced.tracking import Tracker, move
 
 KINDS = ["auto", "change-aware-ucb"]
 
 
-def run(market, demand, strategies=("auto",), replications=30, **more):
+def run(market, demand, strategies=("auto",), replications=30, engine="auto", **more):
     scenario = ms.Scenario(market, demand, strategies, replications=replications, seed=7, **more)
-    return list(ms.run(scenario, workers=1))
+    return list(ms.run(scenario, engine=engine, workers=1))
 
 
 def prices_of(market, demand, kind="auto", engine="compiled"):
@@ -126,12 +128,13 @@ def test_scaling_the_currency_scales_every_price(factor):
     assert prices(factor) == pytest.approx(factor * prices(1), rel=1e-14)
 
 
-def test_items_in_checkout_count_as_sold():
+@pytest.mark.parametrize(("kind", "least"), [("auto", 0.98), ("change-aware-ucb", 0.96)])
+def test_items_in_checkout_count_as_sold(kind, least):
     """Otherwise a rush would look like weak demand, and the stock would go for a song."""
     market = ms.Market(buyers=1000, inventory=100, holds=ms.Holds(duration=300))
-    (row,) = run(market, ms.demand.Beta(5, 2), replications=5)
-    (plain,) = run({"buyers": 1000, "inventory": 100}, ms.demand.Beta(5, 2), replications=5)
-    assert row.revenue > 0.98 * plain.revenue
+    (row,) = run(market, ms.demand.Beta(5, 2), [kind], replications=5)
+    (plain,) = run({"buyers": 1000, "inventory": 100}, ms.demand.Beta(5, 2), [kind], replications=5)
+    assert row.revenue > least * plain.revenue
 
 
 def test_it_paces_the_deliveries_to_come():
@@ -147,3 +150,39 @@ def test_the_change_aware_form_follows_a_jump():
     auto, aware, oracle = run(market, jump, [*KINDS, "pacing-oracle"])
     assert aware.revenue > 0.93 * oracle.revenue
     assert aware.gain_over(auto).low > 0
+
+
+def test_the_tracker_agrees_with_the_kalman_filter_on_a_nearly_straight_curve():
+    shares = np.linspace(0.3, 0.7, 41)
+    ladder, tracker = ladder_of(shares), Tracker()
+    ladder.log_odds[:41], tracker.variance = -4 * np.log(shares / 0.5), 0.02**2
+    precision = 1 / 0.02**2 + 4**2 * 400 / 4
+    shift = tracker.update(ladder, 20, 0.5, offers=400, sales=210)
+    assert shift == pytest.approx(4 * 10 / precision, rel=0.02)
+    assert tracker.variance == pytest.approx(1 / precision, rel=0.02)
+
+
+def test_a_ladder_moves_with_its_answers_and_stays_under_the_ceiling():
+    ladder = ladder_of([0.2, 0.5, 0.9, 1])
+    ladder.offers[:4] = [1, 2, 3, 4]
+    move(ladder, 1.2)
+    assert ladder.prices[:4] == pytest.approx([0.24, 0.6, 1, math.inf])
+    assert list(ladder.offers[: ladder.size]) == [1, 2, 4]
+
+
+def test_the_change_aware_form_follows_a_falling_lump():
+    lump = ms.demand.Drift(ms.demand.Discrete([0.5]), start=1.4, end=0.7)
+    (aware,) = run({"buyers": 5000, "inventory": 5000}, lump, KINDS[1:], replications=5)
+    assert aware.revenue > 0.9 * 5000 * 0.5 * (1.4 + 0.7) / 2
+
+
+def test_the_change_aware_form_copes_with_reviews_but_warns_of_other_limits():
+    market = {"buyers": 5000, "inventory": 1000, "limits": {"review_every": 200}}
+    drift = ms.demand.Drift(ms.demand.Normal(0.4, 0.1), start=1.4, end=0.7)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        aware, oracle = run(market, drift, [KINDS[1], "pacing-oracle"], 4, "simpy")
+    assert aware.revenue > 0.92 * oracle.revenue
+    market["limits"]["markdowns_only"] = True
+    with pytest.warns(ms.MarketWarning, match="does not plan for"):
+        run(market, "uniform", KINDS[1:], 1, "simpy")

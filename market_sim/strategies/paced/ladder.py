@@ -13,8 +13,6 @@ RAREST = 1e-12
 """Sales rates keep this far from 0 and 1, so that their log-odds are finite."""
 _HEADROOM = 1.3
 _LOWEST_SHARE = 1e-9
-_FINEST = 1e-6
-"""The narrowest gap that is split, as a ratio."""
 _CLIFF, _CLIFF_WORTH = 0.5, 0.3
 """A fall in log-odds that suggests a lump, and the gain, in items, that makes it worth finding."""
 
@@ -36,6 +34,8 @@ class Ladder:
         # Room for the opening descent, and for the rungs that so many sales can call for.
         room = min(2048, 256 + int(4 * min(market.inventory, market.buyers) ** 0.4))
         self.size = 1
+        self.finest = 1e-6
+        """The narrowest gap that is split in search of a lump, as a ratio."""
         self.prices = np.full(room, np.inf)
         self.shares = np.zeros(room)
         """The price over the highest allowed, so that no choice depends on the currency."""
@@ -106,7 +106,7 @@ class Ladder:
                 low, high = self.shares[lower], self.shares[lower + 1]
                 gap, fall = 1 - low / high, self.log_odds[lower] - self.log_odds[lower + 1]
                 lump = fall > _CLIFF and self.sales[lower] > 0 and gap * to_sell > _CLIFF_WORTH
-                if gap > widest or (lump and gap > _FINEST):
+                if gap > widest or (lump and gap > self.finest):
                     self.add_rung(low, high)
 
 

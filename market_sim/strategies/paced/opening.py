@@ -34,3 +34,26 @@ def descend(ladder: Ladder, offers: float, n: float, k: float) -> bool:
         due = max(due, ladder.cost / half_step)
         ladder.add_rung(due * half_step, due / half_step)
     return bool(depth > _DEEPEST and ladder.unanswered[0] <= 0)
+
+
+_FIRST_SHARE, _FIRST_SLOPE, _KEPT = 0.7, 0.84, 0.67
+"""With reviews, the first margin is FIRST_SHARE exp(-FIRST_SLOPE sqrt(k/n)) of the highest. Each
+step keeps the share KEPT of it."""
+
+
+def descend_by_periods(ladder: Ladder, n: float, k: float) -> bool:
+    """The same for a price that must stand for a whole period, where there are few steps to spare.
+
+    A price is given up once it should have sold an item or two, or has had 4% of the buyers.
+    """
+    size, margin = ladder.size, ladder.shares[0] - ladder.cost
+    if size == 1 and ladder.offers[0] == 0:
+        kept = _FIRST_SHARE * math.exp(-_FIRST_SLOPE * math.sqrt(k / n))
+    elif ladder.offers[0] >= min(1.5 * n / k, 0.04 * n):
+        kept = _KEPT
+    else:
+        return False
+    ladder.add_rung(ladder.cost + 0.97 * kept * margin, ladder.cost + 1.03 * kept * margin)
+    if ladder.size == size:  # a price list has a wide gap here
+        ladder.extend()
+    return bool(margin < math.exp(-_DEEPEST))

@@ -108,7 +108,7 @@ class PacedPricer(Pricer):
         held, unanswered = self.take_stock(stock, left)
         if not self.opened and self.sold + held == 0:
             n, k = self.buyers, min(self.supply, self.buyers)
-            self.opened = descend(ladder, self.offered, n, k)
+            self.opened = self.lower_opening_price(n, k)
             self.post(ladder.prices[0], n * min(0.01, 0.05 / k), 1.0)
             return
         self.forget()
@@ -118,11 +118,15 @@ class PacedPricer(Pricer):
         self.estimate(left, min(supply, left))
         self.last_worth = self.worth(supply, left)
         rung, rate = choose(ladder, self.last_worth, min(supply, left))
-        self.expect(ladder.log_odds[rung])
         price, known = ladder.prices[rung], ladder.trials[rung] * rate
         sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
         ladder.refine(rung, self.sold, min(supply, left * rate))
         self.post(price, min(sales / rate, _SEASON_SHARE * left), sales)
+        self.adjust(rate)
+
+    def lower_opening_price(self, n: float, k: float) -> bool:
+        """Make the lowest rung the price to try while nothing has sold. True ends the descent."""
+        return descend(self.ladder, self.offered, n, k)
 
     def take_stock(self, stock: float, left: float) -> tuple[float, float]:
         """Count the offers since the last review. Returns how many items seem to be in checkout,
@@ -171,8 +175,8 @@ class PacedPricer(Pricer):
     def forget(self) -> None:
         """Called before each fit. This and the next two serve the form for changing demand."""
 
-    def expect(self, log_odds: float) -> None:
-        """Called with the fitted log-odds of a sale at the price that is about to be posted."""
+    def adjust(self, rate: float) -> None:
+        """Called once a price is chosen, with the sales rate that is hoped for there."""
 
     def watch(self, price: float, sold: bool) -> None:
         """Called with each answer."""
