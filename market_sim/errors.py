@@ -1,4 +1,4 @@
-"""What market-sim raises and warns of."""
+"""The errors and warnings of market-sim, and helpers that word them."""
 
 import difflib
 import unicodedata
@@ -13,7 +13,10 @@ class MarketError(Exception):
 
 
 class InputError(MarketError, ValueError):
-    """A scenario, file or argument cannot be used. `key` says where the fault is."""
+    """A scenario, file or argument cannot be used.
+
+    `problem` says what is wrong. `key` says where, as in "market.inventory", and may be empty.
+    """
 
     def __init__(self, problem: str, key: str = "") -> None:
         super().__init__(problem, key)
@@ -25,7 +28,7 @@ class InputError(MarketError, ValueError):
 
 
 class StrategyError(MarketError):
-    """A strategy raised, or posted a price that is not allowed."""
+    """A strategy raised an exception, or posted a price that is not allowed."""
 
 
 class AuditError(MarketError):
@@ -71,7 +74,7 @@ def under(key: str) -> Iterator[None]:
 
 
 def printable(text: object) -> str:
-    """A user's text with control characters spelled out, so that they cannot steer a terminal."""
+    """A user's text with control characters escaped, so that a terminal does not act on them."""
     hidden = ("Cc", "Cs", "Zl", "Zp")
     return "".join(
         repr(c)[1:-1] if unicodedata.category(c) in hidden or "\u202a" <= c <= "\u202e" else c
@@ -91,7 +94,7 @@ def install_line(extra: str) -> str:
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    """The mend for an unknown word: the nearest known one, or else all of them."""
+    """What to suggest for an unknown word: the nearest known one, or else all of them."""
     names = list(known)
     near = difflib.get_close_matches(str(word).lower(), names, n=1)
     if near:

@@ -1,4 +1,4 @@
-"""The market's vocabulary: its size, its optional features, and what a seller may know."""
+"""The market: its size, its optional features, and what a seller may know of it."""
 
 import functools
 import math
@@ -56,7 +56,9 @@ class Holds:
     """An accepted item is reserved during checkout, and goes back on sale if that is abandoned."""
 
     duration: float = param(number(above=0), "how long an item is reserved")
-    abandon_rate: float = param(number(least=0, most=1), "share of checkouts abandoned", 0.0)
+    abandon_rate: float = param(
+        number(least=0, most=1), "the share of checkouts that are abandoned", 0.0
+    )
 
 
 @attrs.frozen
@@ -64,12 +66,12 @@ class Patience:
     """A buyer who finds the price too high waits for a lower one, until a deadline."""
 
     wait: float = param(number(above=0), "how long a patient buyer waits")
-    share: float = param(number(least=0, most=1), "share of buyers who are patient", 1.0)
+    share: float = param(number(least=0, most=1), "the share of buyers who are patient", 1.0)
 
 
 @attrs.frozen
 class Restock:
-    """One scheduled delivery."""
+    """A scheduled delivery of more items."""
 
     time: float = param(number(least=0), "when the delivery comes")
     items: int = param(whole(1, MAX_BUYERS), "how many items it brings")
@@ -79,25 +81,35 @@ class Restock:
 class Cancellations:
     """Some buyers return their item for a refund, and it goes back on sale."""
 
-    rate: float = param(number(least=0, most=1), "share of sales that are cancelled")
-    within: float = param(number(above=0), "a cancellation comes at a uniform delay up to this")
-    refund: float = param(number(least=0, most=1), "share of the price that is paid back", 1.0)
+    rate: float = param(number(least=0, most=1), "the share of sales that are cancelled")
+    within: float = param(
+        number(above=0),
+        "the longest time from a sale to its cancellation; any delay up to this is equally likely",
+    )
+    refund: float = param(number(least=0, most=1), "the share of the price that is paid back", 1.0)
 
 
 @attrs.frozen
 class Limits:
     """Rules on how the seller may change the price."""
 
-    min_interval: float = param(number(least=0), "least time between price changes", 0.0)
-    markdowns_only: bool = param(flag, "the price may never rise", False)
+    min_interval: float = param(number(least=0), "the least time between two price changes", 0.0)
+    markdowns_only: bool = param(flag, "if true, the price may never rise", False)
     review_every: float | None = param(
-        number(above=0), "the price is set only this often, starting at time 0", None
+        number(above=0),
+        "the time between two reviews: the price is set only then, starting at time 0; "
+        "default any time",
+        None,
     )
     max_changes: int | None = param(
-        whole(0, MAX_BUYERS), "how often the price may change after the opening", None
+        whole(0, MAX_BUYERS),
+        "how many times the price may change after the opening; default no limit",
+        None,
     )
     max_step: float | None = param(
-        number(above=0), "largest change, as a share of the standing price: 0.1 is 10%", None
+        number(above=0),
+        "the largest change, as a share of the current price, so 0.1 is 10%; default no limit",
+        None,
     )
 
     def __bool__(self) -> bool:
@@ -107,7 +119,7 @@ class Limits:
 
 @attrs.frozen
 class Groups:
-    """A buyer wants several items at one value each, and buys all of them or none."""
+    """A buyer wants several items, values each the same, and buys all of them or none."""
 
     sizes: Sequence[int] = param(list_of(whole(1, 10_000), 1000), "how many items a buyer may want")
     weights: Sequence[float] | None = param(
@@ -124,7 +136,19 @@ class Groups:
 
 @attrs.frozen(kw_only=True)
 class Market:
-    """How many buyers come, how many items there are, and which prices may be posted."""
+    """How many buyers come, how many items there are, and which prices may be posted.
+
+    `buyers` may be left out if arrivals or a trace say who comes. `max_price` is the highest price
+    that may be posted: by default 1, or the largest value in your data. `prices` allows only those
+    listed, or a range such as {"from": 20, "to": 120, "step": 1}.
+
+    `unit_cost` is paid for each item sold, and `salvage` is received for each item left at the end.
+    With `refusals_seen=False`, the seller sees only the sales.
+
+    `holds`, `patience`, `restocks`, `cancellations`, `limits` and `groups` are optional features.
+    Give each as its class or as a dict, as in `limits=Limits(review_every=7)`. `restocks` is a
+    list. `market-sim list` explains their keys.
+    """
 
     buyers: int | None = param(
         whole(1, MAX_BUYERS), "how many buyers come; arrivals or a trace replace it", None
@@ -174,6 +198,7 @@ class MarketInfo:
     inventory: int
     """How many items there are over the whole season, scheduled deliveries included."""
     max_price: float
+    """The highest price that may be posted."""
     prices: tuple[float, ...] | None
     """The only prices allowed, rising. None allows any from 0 to `max_price`."""
     horizon: float
@@ -195,10 +220,11 @@ class State:
     """What a strategy sees when it is asked for a price."""
 
     time: float
+    """The time now. Without an arrival process, buyer i comes at time i."""
     inventory: int
     """Items on sale now."""
     buyers_left: float
-    """This buyer and those to come. With an arrival process, a forecast."""
+    """How many buyers are left, this one included. With an arrival process, it is a forecast."""
 
     @property
     def context(self) -> Any:
@@ -208,7 +234,7 @@ class State:
 
 @attrs.define
 class StateWithContext(State):
-    """A class of its own, so that a market without a behaviour does not pay for the field."""
+    """The state in a market with a behaviour. Other markets run faster without the field."""
 
     context: Any = None
 

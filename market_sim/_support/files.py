@@ -12,7 +12,10 @@ DRAFT = ".draft-"
 
 @contextlib.contextmanager
 def atomically(path: Path, *, durable: bool = True) -> Iterator[Path]:
-    """Yields a path to write, which then becomes `path`. If `durable`, it outlasts a power cut."""
+    """Yields a path to write, which is then renamed to `path`.
+
+    If `durable`, the file is flushed to the disk, so that it survives a power cut.
+    """
     draft = path.with_name(DRAFT + path.name)
     try:
         draft.unlink(missing_ok=True)
@@ -24,6 +27,14 @@ def atomically(path: Path, *, durable: bool = True) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def check_new(path: Path, key: str) -> None:
+    """Raise InputError under `key` if the file exists or its folder does not, before long work."""
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists already; choose another name", key)
+    if not path.parent.is_dir():
+        raise InputError(f"there is no folder {path.parent}", key)
 
 
 def write_new(path: Path, content: bytes) -> None:

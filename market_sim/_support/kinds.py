@@ -93,7 +93,7 @@ class Catalogue(Generic[K]):
         if isinstance(thing, str | type):
             thing = {"kind": thing}
         if not isinstance(thing, Mapping):
-            raise InputError(f"{quoted(thing)} cannot stand here; {self._advice(thing)}")
+            raise InputError(f"{quoted(thing)} cannot be used here; {self._advice(thing)}")
         keys = dict(thing)
         if "kind" not in keys:
             raise InputError(f"is missing; choose from {', '.join(self.classes)}", "kind")

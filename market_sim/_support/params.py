@@ -25,7 +25,7 @@ def param(
     omit_default: bool = False,
     **options: Any,
 ) -> Any:
-    """A field that passes through `check`. `about` is its line in `market-sim list`.
+    """A field whose value passes through `check`. `about` is its line in `market-sim list`.
 
     With `omit_default`, logs and run folders record the field only where it is not the default.
     """

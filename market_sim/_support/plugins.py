@@ -23,7 +23,7 @@ from market_sim.errors import InputError, RunError, quoted, suggestion, warn
 
 @attrs.frozen
 class Plugin:
-    """Where a user's class is. A file's source travels with it, so that workers need no disk."""
+    """Where a user's class is. It holds the file's source, so that workers do not need the file."""
 
     reference: str
     """"file.py:Class" or "module:Class", without the file's folder."""

@@ -1,4 +1,4 @@
-"""Randomness by address: draw i of the stream (seed, replication, purpose).
+"""Random streams. Any draw is found directly from (seed, replication, purpose) and its number.
 
 A draw is SplitMix64's output function applied to a counter. A stream therefore costs nothing to
 open, compiled code can draw from it, and it does not change with numpy's version, so a stored log

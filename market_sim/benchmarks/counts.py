@@ -1,4 +1,4 @@
-"""The distribution of how many items some buyers would take at a price, were stock ample."""
+"""The distribution of how many items the buyers would take at a price, with ample stock."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Facts about a demand, and which of the paper's guarantees they bring."""
+"""Facts about a demand, and which of the paper's guarantees apply to it."""
 
 import math
 from collections.abc import Callable
@@ -22,9 +22,10 @@ SLACK = 1e-9
 
 @attrs.frozen(kw_only=True)
 class DemandFacts:
-    """What the paper's theorems ask of a demand with IID buyers. S(p) is the sales rate at p.
+    """The facts about a demand on which the paper's theorems depend.
 
-    A fact that does not exist in this market is None; `notes` says why.
+    They need buyers who are independent draws from one distribution (IID). S(p) is the sales rate
+    at the price p. A fact that does not exist in this market is None, and `notes` says why.
     """
 
     reserve_price: float | None = None

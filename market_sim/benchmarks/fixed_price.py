@@ -8,12 +8,15 @@ from market_sim.benchmarks.season import Season
 from market_sim.market import mean_group_size, selling_cost
 
 MAX_WORK = 5 * 10**7
-"""The budget, in laws times candidate prices."""
+"""The most work allowed, counted in laws times candidate prices."""
 _PEAKS = 4
 
 
 def best_fixed_price(season: Season) -> tuple[float, float] | None:
-    """The price that maximises (p - selling cost) G(S(p)), and that margin. None past budget."""
+    """The price that maximises (p - selling cost) G(S(p)), and that margin.
+
+    Returns None if the search would be too large.
+    """
     market, prices = season.market, _candidates(season)
     if len(prices) * len(season.laws) > MAX_WORK:
         return None

@@ -12,7 +12,7 @@ from market_sim.benchmarks.counts import SINGLES, count_range, items_wanted
 from market_sim.market import MarketInfo, group_chances, mean_group_size
 
 MAX_ITEMS = 10**7
-"""The budget: the largest stock that is followed group by group."""
+"""The largest stock for which groups are followed one at a time."""
 
 
 def expected_group_sales(

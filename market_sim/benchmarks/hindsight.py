@@ -7,7 +7,7 @@ from market_sim._support.jit import compiled
 from market_sim.market import MarketInfo, selling_cost
 
 MAX_ITEMS = 10**7
-"""The budget: without a price list, the highest min(k, n) values are held in memory."""
+"""The limit on min(k, n). Without a price list, that many values are held in memory."""
 
 
 class Hindsight:

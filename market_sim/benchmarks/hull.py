@@ -1,4 +1,4 @@
-"""Myerson's ironing, and the two benchmarks that are read straight off it."""
+"""The revenue curve's concave hull (Myerson's ironing), and the two benchmarks that it gives."""
 
 from collections.abc import Sequence
 

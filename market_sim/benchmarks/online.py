@@ -20,12 +20,14 @@ from market_sim.benchmarks.season import Season
 from market_sim.market import group_chances, mean_group_size
 
 MAX_WORK = 2 * 10**8
-"""The budget, in updates of one state: buyers times items, or 16 times that under Poisson."""
+"""The most work allowed, in updates of one state. A season takes buyers times items of them, or 16
+times that with Poisson arrivals.
+"""
 _PRICE, _RATE, _REVENUE, _SLOPE = range(4)
 
 
 def online(season: Season, hulls: Sequence[Hull]) -> float | None:
-    """V(n, k), or None past the budget."""
+    """V(n, k), or None if that would take more than `MAX_WORK`."""
     if season.market.inventory >= _most_items(season):  # stock never binds
         per_item = float(season.buyers_by_law @ [hull.revenues[-1] for hull in hulls])
         return per_item * mean_group_size(season.market)

@@ -28,7 +28,7 @@ class Season:
 
     @classmethod
     def of(cls, setting: Setting) -> "Season | None":
-        """None where buyers are not independent."""
+        """The season of a setting, or None if its buyers are not independent."""
         clock, values = setting.clock, setting.values
         if not (isinstance(clock, IndependentClock) and isinstance(values, IndependentValues)):
             return None

@@ -1,4 +1,4 @@
-"""The command line: arguments in, one library call, output out."""
+"""The command line. Each command reads its arguments, calls the library, and prints."""
 
 import atexit
 import gc

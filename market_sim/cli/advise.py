@@ -13,34 +13,46 @@ _FOR_THE_SCENARIO = ("scenario", "review_every")
 
 def advise(
     scenario: Annotated[
-        Path, Argument(metavar="SCENARIO", help="A scenario file. Its demand is the prior.")
+        Path,
+        Argument(
+            metavar="SCENARIO",
+            help="A scenario file. Its demand is what you believed before the sale began.",
+        ),
     ],
     sales: Annotated[
         Path | None,
         Argument(
-            metavar="[SALES]",
+            metavar="SALES",
             help="A table with a row for each finished period. Leave it out for the opening price.",
             show_default=False,
         ),
     ] = None,
-    price_column: Annotated[
-        str | None, Option(metavar="NAME", help="The prices' column, by name or number.")
-    ] = None,
+    price_column: options.PriceColumn = None,
     sold_column: Annotated[
-        str | None, Option(metavar="NAME", help="The items sold in each period.")
+        str | None,
+        Option(metavar="NAME", help="The column of items sold in each period. Default: detected."),
     ] = None,
     time_column: Annotated[
-        str | None, Option(metavar="NAME", help="The period's date or number, if there is one.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The column of each period's date or number. Default: detected, if there is one.",
+        ),
     ] = None,
     offers_column: Annotated[
-        str | None, Option(metavar="NAME", help="The visitors who saw the price, if counted.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="The column of visitors who saw the price. Default: detected, if there is one.",
+        ),
     ] = None,
     doubt: Annotated[
         float | None,
         Option(
             metavar="SHARE",
             parser=options.amount,
-            help="How far off the demand may be. Default: that of the scenario's auto, or 0.25.",
+            help="How far off the scenario's values may be, as a share: 0.1 is 10%. Default: the "
+            "doubt of the scenario's auto strategy, or else 0.25.",
         ),
     ] = None,
     review_every: options.ReviewEvery = None,
@@ -50,16 +62,23 @@ def advise(
     ] = None,
     as_json: options.Json = False,
     where: options.Where = None,
-    date_order: Annotated[
-        str | None, Option(metavar="ORDER", help="dmy or mdy, for dates such as 03/04/2026.")
-    ] = None,
+    date_order: options.DateOrder = None,
     decimal: options.Decimal = None,
     delimiter: options.Delimiter = None,
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Give the price for the next review of a sale, from the sales so far."""
+    """Give the next price of a sale, from the sales so far.
+
+    It starts from the scenario's demand, and corrects that by what has sold. The scenario needs
+    reviews, and the table has one row for each period between two reviews, with the price and the
+    items sold. The scenario's inventory is the stock at the start of the season.
+
+    \b
+    Example:
+      market-sim advise show.toml sales.csv --plot season.png
+    """
     keys = {key: value for key, value in locals().items() if key not in ("plot", "as_json")}
     if plot is not None:
         check_picture(plot)

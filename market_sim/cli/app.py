@@ -46,4 +46,10 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Simulate a seller who posts prices to buyers, with a limited supply of items."""
+    """Simulate a seller who posts prices to buyers, with a limited supply of items.
+
+    \b
+    To price your own sale, use fit, then plan, and then advise at each review.
+    To compare strategies, use init and then run.
+    For a command's flags and an example, type: market-sim run --help
+    """

@@ -30,7 +30,16 @@ def benchmarks(
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Print facts about the demand, and what a seller who knew it would earn."""
+    """Print what a seller who knew the demand would earn.
+
+    It also prints the best fixed price, and facts about the demand. Nothing is simulated. Flags
+    override the scenario file.
+
+    \b
+    Examples:
+      market-sim benchmarks scenario.toml
+      market-sim benchmarks --values survey.csv --buyers 4000 --inventory 300
+    """
     arguments = dict(locals())
     with output.working("computing") as advance:
         loaded = options.scenario_from(arguments)

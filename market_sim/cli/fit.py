@@ -14,59 +14,132 @@ def _for_history(metavar: str, about: str) -> Any:
 
 
 def fit(
-    file: Annotated[Path, Argument(metavar="FILE", help="Sales or offers: CSV, Excel or Parquet.")],
-    price_column: Annotated[
-        str | None, Option(metavar="NAME", help="The prices' column, by name or number.")
-    ] = None,
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A table of sales or offers, in CSV, Excel or Parquet.")
+    ],
+    price_column: options.PriceColumn = None,
     accepted_column: Annotated[
-        str | None, Option(metavar="NAME", help="The column of yes or no, or of how many said yes.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="For offers: the column of yes or no, or of how many said yes. Default: detected.",
+        ),
     ] = None,
     offers_column: Annotated[
-        str | None, Option(metavar="NAME", help="The visitors, or how many offers were made.")
+        str | None,
+        Option(
+            metavar="NAME", help="The column of visitors, or of how many offers a row stands for."
+        ),
     ] = None,
     refused_column: Annotated[
-        str | None, Option(metavar="NAME", help="With counts of yes: how many said no.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="For offers: the column of how many said no, if another column counts those who "
+            "said yes.",
+        ),
     ] = None,
     person_column: Annotated[
-        str | None, Option(metavar="NAME", help="Who answered, if people answered more than once.")
+        str | None,
+        Option(
+            metavar="NAME",
+            help="For offers: the column of who answered, if people answered more than once.",
+        ),
     ] = None,
     yes: Annotated[
         list[str] | None,
-        Option(metavar="TEXT", help='The label that means yes, or ">0". Repeatable.'),
+        Option(
+            metavar="TEXT",
+            help='For offers: the label that means yes, or ">0" for any number above 0. You may '
+            "repeat this flag. Default: words such as yes and true.",
+        ),
     ] = None,
     sold_column: Annotated[
-        str | None, _for_history("NAME", "The units sold in each period.")
+        str | None,
+        _for_history("NAME", "The column of units sold in each period. Default: detected."),
     ] = None,
-    time_column: Annotated[str | None, _for_history("NAME", "The period's date or number.")] = None,
+    time_column: Annotated[
+        str | None,
+        _for_history("NAME", "The column of each period's date or number. Default: detected."),
+    ] = None,
     stock_column: Annotated[
-        str | None, _for_history("NAME", "The stock at the period's start.")
+        str | None,
+        _for_history(
+            "NAME",
+            "The column of the stock at each period's start. It shows which periods sold out.",
+        ),
     ] = None,
     group_column: Annotated[
-        str | None, _for_history("NAME", "Each store or brand gets its own level.")
+        str | None,
+        _for_history(
+            "NAME",
+            "The column of stores or brands. Each gets its own level of sales, and all share "
+            "one response to the price.",
+        ),
     ] = None,
     control_column: Annotated[
         list[str] | None,
-        _for_history("NAME", "What else moves sales, such as a promotion. Repeatable."),
+        _for_history(
+            "NAME",
+            "A column of something else that moves sales, such as a promotion. You may repeat "
+            "this flag.",
+        ),
     ] = None,
     curve: Annotated[
-        str | None, _for_history("SHAPE", "elasticity, exponential or linear.")
+        str | None,
+        _for_history(
+            "SHAPE",
+            "The shape of the demand curve: elasticity, exponential or linear. Default: "
+            "elasticity, unless another clearly predicts better.",
+        ),
     ] = None,
     elasticity: Annotated[
-        float | None, _for_history("E", "Assume this one, such as -1.5, in place of a fit.")
+        float | None,
+        _for_history(
+            "E",
+            "An elasticity to assume in place of the fitted one. With -1.5, a price that is "
+            "1% higher sells 1.5% less.",
+        ),
     ] = None,
-    date_order: Annotated[
-        str | None, _for_history("ORDER", "dmy or mdy, for dates such as 03/04/2026.")
-    ] = None,
+    date_order: options.DateOrder = None,
     where: options.Where = None,
-    buyers: options.Buyers = None,
-    inventory: options.Inventory = None,
+    buyers: Annotated[
+        int | None,
+        Option(
+            metavar="N",
+            parser=options.whole_number,
+            help="For offers: how many buyers the coming season has. Default: the number of "
+            "offers, or of people in a survey.",
+        ),
+    ] = None,
+    inventory: Annotated[
+        int | None,
+        Option(
+            metavar="K",
+            parser=options.whole_number,
+            help="How many items you have to sell in the coming season.",
+        ),
+    ] = None,
     periods: Annotated[
-        int | None, Option(metavar="N", help="How many days or weeks the coming season has.")
+        int | None,
+        Option(
+            metavar="N",
+            help="How many periods, such as days or weeks, the coming season has. Default for a "
+            "history: as many as the history has.",
+        ),
     ] = None,
     save: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a new scenario, for plan, run and advise.")
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Write the fit to a new scenario file, for plan, run and advise. It needs "
+            "--inventory.",
+        ),
     ] = None,
-    confidence: Annotated[float, Option(metavar="LEVEL", help="The band's confidence.")] = 0.95,
+    confidence: Annotated[
+        float,
+        Option(metavar="LEVEL", help="The confidence level of the intervals, from 0.5 to 0.99."),
+    ] = 0.95,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the fit in a new .png, .svg or .pdf file.")
     ] = None,
@@ -77,10 +150,16 @@ def fit(
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Estimate demand from your own sales or offers. With --inventory, recommend a price.
+    """Estimate demand from your own sales or offers.
 
-    A sales history has a row for each period, with the price and the units sold. A log of offers
-    has the refusals too; there, --buyers defaults to the number of offers.
+    With --inventory, it also recommends a price. The table may be a sales history, which has a row
+    for each period or order, with the price and the units sold. Or it may be a log of offers or a
+    survey, which has the refusals too.
+
+    \b
+    Examples:
+      market-sim fit last-season.csv --inventory 600 --save show.toml
+      market-sim fit offers.csv --buyers 4000 --inventory 300
     """
     keys = {key: value for key, value in locals().items() if key not in ("plot", "as_json")}
     if plot is not None:

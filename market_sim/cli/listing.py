@@ -7,7 +7,14 @@ from market_sim.cli import options, output
 
 
 def list_kinds(as_json: options.Json = False) -> None:
-    """List the strategies, demands, arrivals, features and behaviours, with their parameters."""
+    """List the kinds that a scenario can name, with their keys.
+
+    These are the strategies, demands, arrival processes, market features and buyers' behaviours.
+
+    \b
+    Example:
+      market-sim list
+    """
     from market_sim.demand.catalogue import ARRIVALS, DEMANDS
     from market_sim.engines.behaviours.catalogue import BEHAVIOURS
     from market_sim.market import FEATURES, Cancellations, Groups, Holds, Limits, Patience, Restock
@@ -37,9 +44,12 @@ def list_kinds(as_json: options.Json = False) -> None:
 
 
 _FOOTER = (
-    'Every kind also takes a name. A kind may be your own class: "my_file.py:MyClass". '
-    "Kinds that read a file also take where, decimal, delimiter, encoding, sheet, header_row and "
-    "date_order. Features are tables under [market], such as [market.holds]."
+    "In the formulas, n is the number of buyers and k the number of items. A buyer's "
+    "value is the most that the buyer would pay. An oracle is told the demand, so no "
+    "real seller could run it. Every kind also takes a name. A kind may be your own "
+    'class: "my_file.py:MyClass". Kinds that read a file also take where, decimal, '
+    "delimiter, encoding, sheet, header_row and date_order. Features are tables under "
+    "[market], such as [market.holds]."
 )
 
 

@@ -39,24 +39,46 @@ ScenarioFile = Annotated[
     Path | None, Argument(metavar="SCENARIO", help="A scenario file (TOML).", show_default=False)
 ]
 Values = Annotated[
-    Path | None, Option(metavar="FILE", help="In place of a scenario: a table of buyers' values.")
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="A table of what buyers would pay, to use in place of a scenario. It needs "
+        "--buyers and --inventory.",
+    ),
 ]
-ValueColumn = Annotated[str | None, Option(metavar="NAME", help="Their column, by name or number.")]
+ValueColumn = Annotated[
+    str | None,
+    Option(
+        metavar="NAME", help="The column of values, by name or by number from 1. Default: detected."
+    ),
+]
 WeightColumn = Annotated[
-    str | None, Option(metavar="NAME", help="In a tally: how many people gave each value.")
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The column that says how many people gave each value. Default: each row is one "
+        "person.",
+    ),
 ]
 Buyers = Annotated[
-    int | None, Option(metavar="N", parser=whole_number, help="How many buyers come.")
+    int | None,
+    Option(metavar="N", parser=whole_number, help="How many buyers come. Default: the scenario's."),
 ]
 Inventory = Annotated[
-    int | None, Option(metavar="K", parser=whole_number, help="How many items there are to sell.")
+    int | None,
+    Option(
+        metavar="K",
+        parser=whole_number,
+        help="How many items there are to sell. Default: the scenario's.",
+    ),
 ]
 MaxPrice = Annotated[
     float | None,
     Option(
         metavar="P",
         parser=amount,
-        help="The highest price. With --values, the default is the largest value.",
+        help="The highest price that may be posted. Default: the scenario's, or with --values "
+        "the largest value.",
     ),
 ]
 ReviewEvery = Annotated[
@@ -64,26 +86,68 @@ ReviewEvery = Annotated[
     Option(
         metavar="TIME",
         parser=amount,
-        help="The time between reviews. Without [arrivals], a number of buyers.",
+        help="The time between two reviews of the price. If the scenario has no [arrivals], "
+        "this is a number of buyers. Default: the scenario's.",
     ),
 ]
-Strategies = Annotated[
-    list[str] | None,
-    Option(metavar="KIND", help='Repeatable: auto, "fixed price=40", my_file.py:MyClass, ...'),
+Seed = Annotated[
+    int | None,
+    Option(metavar="N", help="The seed of the random draws. Default: the scenario's, or else 1."),
+]
+STRATEGY_FORMS = 'auto, "fixed price=40" or my_file.py:MyClass'
+PriceColumn = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The column of prices, by name or number. Default: detected."),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 Where = Annotated[
     list[str] | None,
-    Option(metavar="COLUMN=TEXT", help="Keep only these rows; != leaves them out. Repeatable."),
+    Option(
+        metavar="COLUMN=TEXT",
+        help="Keep only the table's rows that match, as in store=Leeds. With != they are left "
+        "out. You may repeat this flag.",
+    ),
 ]
-Decimal = Annotated[str | None, Option(metavar="MARK", help="The table's decimal mark: . or ,")]
-Delimiter = Annotated[str | None, Option(metavar="MARK", help="The mark between columns, or tab.")]
-Encoding = Annotated[str | None, Option(metavar="NAME", help="Its encoding, such as cp1252.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or number.")]
-HeaderRow = Annotated[int | None, Option(metavar="N", help="The line of column names; 0 for none.")]
+Decimal = Annotated[
+    str | None,
+    Option(metavar="MARK", help="The table's decimal mark, a point or a comma. Default: detected."),
+]
+Delimiter = Annotated[
+    str | None,
+    Option(
+        metavar="MARK",
+        help="The character between the table's columns, or the word tab. Default: detected.",
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="The table's text encoding, such as cp1252. Default: detected."),
+]
+Sheet = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The sheet of a workbook, by name or by number from 1. Default: detected.",
+    ),
+]
+HeaderRow = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="The line that has the column names, or 0 if there is none. Default: detected.",
+    ),
+]
+DateOrder = Annotated[
+    str | None,
+    Option(
+        metavar="ORDER",
+        help="Whether a date such as 03/04/2026 has the day first (dmy) or the month "
+        "first (mdy). Default: detected.",
+    ),
+]
 
-TABLE_KEYS = (
+_TABLE_KEYS = (
     "column",
     "weight_column",
     "decimal",
@@ -102,7 +166,7 @@ _SCENARIO_KEYS = {
     "seed": "seed",
     "replications": "replications",
     "values": "demand.file",
-    **{key: f"demand.{key}" for key in TABLE_KEYS},
+    **{key: f"demand.{key}" for key in _TABLE_KEYS},
 }
 
 
@@ -151,7 +215,7 @@ def _flag_for(key: str, arguments: Mapping[str, Any]) -> str:
 
 
 def _stray_error(words: Sequence[str], strategies: Sequence[str]) -> InputError:
-    """Most often they are a strategy's keys, typed without quotes."""
+    """The error for words that follow no flag. Most often they are a strategy's unquoted keys."""
     problem = f"{quoted(' '.join(words))} belongs to no flag"
     if not strategies:
         return InputError(f"{problem}; put quotes around a value that has spaces in it")

@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from market_sim._support.files import write_new
+from market_sim._support.files import check_new, write_new
 from market_sim.cli import output
 from market_sim.errors import InputError
 
@@ -18,10 +18,7 @@ def check_picture(plot: Path) -> None:
     """Raise InputError unless a new picture can be written there."""
     if plot.suffix.lower() not in _PICTURES:
         raise InputError(f"{plot} must end in one of {', '.join(_PICTURES)}", "--plot")
-    if plot.exists():
-        raise InputError(f"{plot} exists already; choose another name", "--plot")
-    if not plot.parent.is_dir():
-        raise InputError(f"there is no folder {plot.parent}", "--plot")
+    check_new(plot, "--plot")
 
 
 def save_picture(figure: "Figure", plot: Path) -> None:

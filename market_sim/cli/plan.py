@@ -15,10 +15,17 @@ def plan(
     scenario: options.ScenarioFile = None,
     against: Annotated[
         float | None,
-        Option(metavar="PRICE", parser=options.amount, help="A flat price to compare with."),
+        Option(
+            metavar="PRICE",
+            parser=options.amount,
+            help="A fixed price to compare the plan with, such as your usual one.",
+        ),
     ] = None,
     export: Annotated[
-        Path | None, Option(metavar="FILE", help="Write all the rules to a new .csv or .parquet.")
+        Path | None,
+        Option(
+            metavar="FILE", help="Write all of the plan's rules to a new .csv or .parquet file."
+        ),
     ] = None,
     review_every: options.ReviewEvery = None,
     values: options.Values = None,
@@ -28,13 +35,14 @@ def plan(
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     max_price: options.MaxPrice = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Overrides the scenario's.")] = None,
+    seed: options.Seed = None,
     replications: Annotated[
         int | None,
         Option(
             metavar="N",
             parser=options.whole_number,
-            help="Seasons to simulate, for a bad and a good one. Default: up to 2,000.",
+            help="How many seasons to simulate, to show what a bad and a good one earn. Default: "
+            "2,000, and down to 100 for a large sale.",
         ),
     ] = None,
     out: Annotated[
@@ -49,7 +57,16 @@ def plan(
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Compute the best price for each review of a sale, if the demand is true."""
+    """Compute the best price for each review of a sale.
+
+    A review is a time at which you may set the price. The plan says what to charge at each one, for
+    each amount of stock that may be left. It assumes that the scenario's demand is true. If the
+    scenario has no reviews, it assumes ten. Flags override the scenario file.
+
+    \b
+    Example:
+      market-sim plan show.toml --against 45 --export rules.csv
+    """
     arguments = dict(locals())
     with report_process(wanted=not (as_json or no_report)) as write_report:
         with output.working("planning") as progress:

@@ -12,11 +12,20 @@ from market_sim.errors import InputError
 
 def replay(
     log: Annotated[
-        Path, Argument(metavar="LOG", help="An event log (.jsonl or .jsonl.gz), or a folder.")
+        Path,
+        Argument(metavar="LOG", help="An event log (.jsonl or .jsonl.gz), or a folder of logs."),
     ],
-    strategy: options.Strategies = None,
+    strategy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND",
+            help=f"A strategy to try on the same buyers, such as {options.STRATEGY_FORMS}. "
+            "You may repeat this flag.",
+        ),
+    ] = None,
     export: Annotated[
-        Path | None, Option(metavar="DIR", help="A new folder for tables in CSV and Parquet.")
+        Path | None,
+        Option(metavar="DIR", help="Write the log as CSV and Parquet tables, in a new folder."),
     ] = None,
     out: Annotated[
         Path | None,
@@ -25,7 +34,15 @@ def replay(
     no_report: NoReport = False,
     as_json: options.Json = False,
 ) -> None:
-    """Audit an event log, account for its regret, and try other strategies on its buyers."""
+    """Check an event log, and explain the profit that was missed.
+
+    It checks that the log's numbers add up, and splits the regret into its causes. It can also try
+    other strategies on the same buyers. `market-sim run` writes such logs in its run folder.
+
+    \b
+    Example:
+      market-sim replay logs/first --strategy auto --strategy "fixed price=40"
+    """
     from market_sim.experiments.folder.run_folder import NewRunFolder, RunFolder
 
     if out is not None and (no_report or as_json):

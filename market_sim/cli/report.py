@@ -16,8 +16,17 @@ if TYPE_CHECKING:
 NoReport = Annotated[bool, Option("--no-report", help="Do not write report.html.")]
 
 
-def report(folder: Annotated[Path, Argument(metavar="DIR", help="A run folder.")]) -> None:
-    """Write DIR/report.html, a page that works offline, from a run folder."""
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A folder that `market-sim run` wrote.")],
+) -> None:
+    """Write a run's report from its run folder.
+
+    The report is DIR/report.html, a page that works offline. Nothing is simulated again.
+
+    \b
+    Example:
+      market-sim report logs/first
+    """
     from market_sim.experiments.folder.stored import load_results
 
     report_into(folder, load_results(folder))

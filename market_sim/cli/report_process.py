@@ -24,7 +24,7 @@ MAX_ROWS, MAX_SEASONS = 1000, 10**6
 @contextlib.contextmanager
 def report_process(wanted: bool) -> Iterator[Callable[["Results | Plan", Path], bool]]:
     """Yields a function that has the process write a report, and says whether it did."""
-    process = _start() if wanted and _pays() else None
+    process = _start() if wanted and _saves_time() else None
 
     def write(results: "Results | Plan", path: Path) -> bool:
         rows = list(results) if isinstance(results, Iterable) else []
@@ -41,7 +41,7 @@ def report_process(wanted: bool) -> Iterator[Callable[["Results | Plan", Path], 
             process.communicate()
 
 
-def _pays() -> bool:
+def _saves_time() -> bool:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     return cores != 1 and "matplotlib" not in sys.modules
 

@@ -26,30 +26,61 @@ def run(
     buyers: options.Buyers = None,
     inventory: options.Inventory = None,
     max_price: options.MaxPrice = None,
-    strategy: options.Strategies = None,
-    seed: Annotated[int | None, Option(metavar="N", help="Overrides the scenario's.")] = None,
+    strategy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND",
+            help=f"A strategy to simulate, such as {options.STRATEGY_FORMS}. "
+            "Repeat the flag for each. Default: the scenario's, or else auto and capped-ucb.",
+        ),
+    ] = None,
+    seed: options.Seed = None,
     replications: Annotated[
-        int | None, Option(metavar="N", parser=options.whole_number, help="Seasons to simulate.")
+        int | None,
+        Option(
+            metavar="N",
+            parser=options.whole_number,
+            help="How many seasons to simulate. Default: the scenario's, or else 200.",
+        ),
     ] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="The run folder. Default: a new one under logs/.")
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="The run folder, which must be new or empty. Default: a new one under logs/.",
+        ),
     ] = None,
     engine: Annotated[
         str,
-        Option(metavar="NAME", help="auto, simpy, or compiled, which compiles your own class too."),
+        Option(
+            metavar="NAME",
+            help="How to simulate. auto takes the fastest engine that needs no change to your "
+            "code, simpy always uses SimPy, and compiled also compiles your own strategy. The "
+            "results are the same.",
+        ),
     ] = "auto",
     logs: Annotated[
         str | None,
-        Option(metavar="N|all", help="Replications that get event logs. Default: 1; 0 in a sweep."),
+        Option(
+            metavar="N|all",
+            help="How many replications of each strategy get an event log. Default: 1, or 0 in a "
+            "sweep.",
+        ),
     ] = None,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Local processes. Default: all cores, in a long job.")
+        int | None,
+        Option(
+            metavar="N",
+            help="How many processes to use on this machine. Default: one for each core, if the "
+            "job is long.",
+        ),
     ] = None,
     scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
+        str | None,
+        Option(metavar="ADDRESS", help="Run on a Dask cluster. Give its scheduler's address."),
     ] = None,
     resume: Annotated[
-        bool, Option("--resume", help="Finish the run that was begun in the folder --out.")
+        bool, Option("--resume", help="Finish an interrupted run. Name its folder with --out.")
     ] = False,
     no_report: NoReport = False,
     as_json: options.Json = False,
@@ -59,7 +90,16 @@ def run(
     sheet: options.Sheet = None,
     header_row: options.HeaderRow = None,
 ) -> None:
-    """Simulate every strategy, print the comparison, and write a run folder."""
+    """Simulate strategies, and compare what they earn.
+
+    Every strategy meets the same buyers. It prints the comparison, and writes a run folder with the
+    results, event logs and a report. Flags override the scenario file.
+
+    \b
+    Examples:
+      market-sim run scenario.toml --out logs/first
+      market-sim run --values survey.csv --buyers 4000 --inventory 300
+    """
     arguments = dict(locals())
     if resume and out is None:
         raise InputError("--resume needs --out, the folder of the run to finish")
@@ -93,7 +133,7 @@ def run(
 
 @contextlib.contextmanager
 def _saying_how_to_resume(folder: "RunFolder") -> Iterator[None]:
-    """After Ctrl-C or a failure of the machinery. A failed strategy would only fail again."""
+    """Say how to resume after Ctrl-C or a RunError. A failed strategy would only fail again."""
     try:
         yield
     except (KeyboardInterrupt, RunError) as error:

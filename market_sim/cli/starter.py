@@ -11,8 +11,15 @@ from market_sim.errors import printable
 
 
 def init(
-    file: Annotated[Path, Argument(metavar="[FILE]", help="A new file.")] = Path("scenario.toml"),
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="The file to write. It must not exist yet.")
+    ] = Path("scenario.toml"),
 ) -> None:
-    """Write a commented starter scenario."""
+    """Write a starter scenario, with comments, for you to edit.
+
+    \b
+    Example:
+      market-sim init scenario.toml
+    """
     write_new(file, Path(__file__).with_name("starter.toml").read_bytes())
     print(printable(f"Wrote {file}. Edit it, and then: market-sim run {shell_quoted(file)}"))

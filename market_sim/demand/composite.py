@@ -65,7 +65,9 @@ class Mixture(Distribution):
     """Segments of buyers, each with its own distribution."""
 
     kind: ClassVar[str] = "mixture"
-    components: Parts = param(_components, "distributions, each with a weight (normalised)")
+    components: Parts = param(
+        _components, "a list of distributions, each with a weight; the weights need not sum to 1"
+    )
 
     def __attrs_post_init__(self) -> None:
         if not any(weight for _, weight in self.components):
@@ -91,7 +93,8 @@ class Phases(Demand):
     kind: ClassVar[str] = "phases"
     phases: Parts = param(
         _parts("until", number(above=0, most=1)),
-        "distributions, each with until: the share of the season at which it ends",
+        "a list of distributions, each with the key until: the share of the season at "
+        "which it ends",
     )
 
     def __attrs_post_init__(self) -> None:

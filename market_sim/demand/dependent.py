@@ -29,9 +29,13 @@ class Markov(Demand):
     )
     transitions: Sequence[Sequence[float]] = param(
         list_of(list_of(number(least=0, most=1), MAX_PARTS), MAX_PARTS),
-        "row i: the chances of each regime for the buyer after one in regime i",
+        "a square table: row i has the chance of each regime for the buyer after one in regime i",
     )
-    start: int | None = param(whole(), "the first regime, from 0; default: stationary law", None)
+    start: int | None = param(
+        whole(),
+        "the first buyer's regime, counted from 0; by default it is drawn from the long-run shares",
+        None,
+    )
 
     def __attrs_post_init__(self) -> None:
         size = len(self.regimes)
@@ -54,7 +58,10 @@ def _stationary(matrix: Floats) -> Floats:
     equations = np.vstack([matrix.T - np.eye(size), np.ones(size)])
     law, _, rank, _ = np.linalg.lstsq(equations, np.eye(size + 1)[-1])
     if rank < size:
-        raise InputError("have more than one stationary law; give start", "transitions")
+        raise InputError(
+            "have no single set of long-run shares (stationary law); set start to the first regime",
+            "transitions",
+        )
     return np.asarray(law.clip(0))
 
 
@@ -95,12 +102,14 @@ def _walk(steps: Floats, regime: int, u: Floats, regimes: Ints) -> None:
 
 @attrs.frozen(slots=False)
 class Autocorrelated(Demand):
-    """Values that follow a base distribution, and resemble the value before."""
+    """Values that follow a base distribution, where each resembles the one before it."""
 
     kind: ClassVar[str] = "autocorrelated"
     base: Distribution = param(as_distribution, "the distribution of every single value")
     correlation: float = param(
-        number(above=-1, below=1), "between the normal scores of neighbouring buyers"
+        number(above=-1, below=1),
+        "the correlation between one buyer's value and the next, once both are put on a "
+        "normal scale",
     )
 
     def _values(self, market: MarketInfo) -> Values:

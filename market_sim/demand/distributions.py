@@ -45,8 +45,12 @@ class Beta(Distribution):
     """A beta distribution, scaled to [0, max_price]."""
 
     kind: ClassVar[str] = "beta"
-    a: float = param(number(least=0.01, most=1e6), "larger a means higher values")
-    b: float = param(number(least=0.01, most=1e6), "larger b means lower values")
+    a: float = param(
+        number(least=0.01, most=1e6), "the first shape parameter; a larger a gives higher values"
+    )
+    b: float = param(
+        number(least=0.01, most=1e6), "the second shape parameter; a larger b gives lower values"
+    )
 
     def _law(self, market: MarketInfo) -> Law:
         from scipy.special import betainc
@@ -141,7 +145,10 @@ class Pareto(Distribution):
 
     kind: ClassVar[str] = "pareto"
     low: float = param(number(above=0), "the lowest value")
-    shape: float = param(number(least=0.001), "the elasticity, without its minus sign")
+    shape: float = param(
+        number(least=0.001),
+        "the elasticity without its minus sign: with 2, a price 1% higher sells 2% less",
+    )
 
     def _law(self, market: MarketInfo) -> Law:
         low, shape = self.low, self.shape
@@ -179,7 +186,9 @@ class Discrete(Distribution):
     kind: ClassVar[str] = "discrete"
     values: Sequence[float] = param(list_of(number(least=0)), "the values")
     weights: Sequence[float] | None = param(
-        list_of(number(least=0)), "one for each value, normalised; default equal", None
+        list_of(number(least=0)),
+        "how common each value is; they need not sum to 1; default equal",
+        None,
     )
 
     def __attrs_post_init__(self) -> None:

@@ -19,7 +19,11 @@ from market_sim.market import MarketInfo
 
 @attrs.frozen(slots=False, kw_only=True)
 class Hard(Distribution):
-    """The lower bound's instance: prices from half the ceiling up earn the same, but for a bump."""
+    """The paper's hardest demand: high prices all earn the same, but for one small bump.
+
+    The flat part runs from half of `max_price` up to `max_price`. The paper's lower bound on regret
+    rests on this demand.
+    """
 
     kind: ClassVar[str] = "hard"
     position: float = param(
@@ -27,11 +31,11 @@ class Hard(Distribution):
     )
     width: float | None = param(
         number(least=0, most=0.5),
-        "the bump's, as a share of max_price; default (thinning n)^(-1/3) / 2, at most 1/4",
+        "the bump's width, as a share of max_price; default (thinning n)^(-1/3) / 2, at most 1/4",
         None,
     )
     thinning: float | None = param(
-        number(above=0, most=1), "share of buyers whose value is not 0; default k/2n", None
+        number(above=0, most=1), "the share of buyers whose value is not 0; default k/2n", None
     )
 
     def _law(self, market: MarketInfo) -> Law:

@@ -1,4 +1,7 @@
-"""The law of one buyer's value, between 0 and the ceiling."""
+"""The probability distribution of one buyer's value, from 0 to `max_price`.
+
+The code calls such a distribution a law, and `max_price` the ceiling.
+"""
 
 import abc
 from collections.abc import Callable, Sequence

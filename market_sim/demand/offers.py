@@ -43,28 +43,40 @@ def _counts(given: object) -> Floats:
 @keeps_warnings
 @attrs.frozen(slots=False, kw_only=True)
 class Offers(Distribution, TableOptions):
-    """Fitted from your own yes-or-no offers; cautious between and above the prices offered.
+    """Demand fitted from your own offers, each answered with a yes or a no.
 
-    A price between two that were offered sells at the rate of the dearer, and a price above them
-    all does not sell.
+    It is cautious about prices that were not offered. A price between two that were offered sells
+    at the rate of the higher one, and a price above them all does not sell.
     """
 
     kind: ClassVar[str] = "offers"
     file: Source | None = param(
         table_source, "a CSV, TSV, Excel or Parquet file", None, kw_only=False
     )
-    price_column: str | int | None = param(column_name, "the prices, by name or number", None)
-    accepted_column: str | int | None = param(column_name, "yes or no; or how many said yes", None)
-    offers_column: str | int | None = param(column_name, "how many offers a row stands for", None)
-    refused_column: str | int | None = param(column_name, "how many said no", None)
-    person_column: str | int | None = param(column_name, "who gave each answer", None)
-    yes: tuple[str, ...] | None = param(labels, "the label that means yes, or a list", None)
+    price_column: str | int | None = param(
+        column_name, "the column of prices, by name or number; default detected", None
+    )
+    accepted_column: str | int | None = param(
+        column_name, "the column of yes or no, or of how many said yes; default detected", None
+    )
+    offers_column: str | int | None = param(
+        column_name, "the column of how many offers a row stands for", None
+    )
+    refused_column: str | int | None = param(column_name, "the column of how many said no", None)
+    person_column: str | int | None = param(
+        column_name, "the column that says who gave each answer", None
+    )
+    yes: tuple[str, ...] | None = param(
+        labels, "the label that means yes, or a list of such labels", None
+    )
     prices: Floats | None = array_param("the prices, in place of a file")
-    accepted: Floats | None = array_param("for each, 1 or 0; or a count", _counts)
-    offers: Floats | None = array_param("for each, the offers made; default 1")
+    accepted: Floats | None = array_param(
+        "for each of prices, 1 for yes or 0 for no, or how many said yes", _counts
+    )
+    offers: Floats | None = array_param("for each of prices, how many offers were made; default 1")
     curve: str = param(
         one_of("estimate", "low", "high"),
-        "estimate; or low or high, an edge of the confidence band",
+        "which curve to use: estimate, or the low or high edge of the confidence band",
         "estimate",
     )
     confidence: float = param(number(least=0.5, most=0.99), "the band's confidence level", 0.95)

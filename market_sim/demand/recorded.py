@@ -97,7 +97,9 @@ class _Recorded(Kind, TableOptions):
     """A kind that reads its data once, when it is made."""
 
     file: Source | None = param(table_source, "a CSV, TSV, Excel or Parquet file", None)
-    column: str | int | None = param(column_name, "its name or number", None)
+    column: str | int | None = param(
+        column_name, "the column of values, by name or number; default detected", None
+    )
     _data: tuple[Floats, ...] = attrs.field(init=False, repr=False, eq=False)
     _sha256: str = attrs.field(init=False, repr=False)
     _shift: float = attrs.field(init=False, repr=False, eq=False, default=0.0)
@@ -141,7 +143,10 @@ class Empirical(_Recorded, Distribution):
         "how many people each value stands for, in place of a file", kw_only=True
     )
     weight_column: str | int | None = param(
-        column_name, "how many people each row stands for; default 1", None, kw_only=True
+        column_name,
+        "the column of how many people each row stands for; default one each",
+        None,
+        kw_only=True,
     )
 
     def __attrs_post_init__(self) -> None:
@@ -191,7 +196,10 @@ def _warn_if_tallied(where: str, table: Table) -> None:
 
 
 def _warn_of_outliers(values: Floats, weights: Floats) -> None:
-    """Point out a wide gap with at most 2% of the answers above it, or one of ten or more."""
+    """Warn of a few values far above the rest.
+
+    The gap must be wide, with at most 2% of the answers above it, or one answer out of ten or more.
+    """
     above, total = weights[::-1].cumsum()[::-1][1:], weights.sum()
     few = (above <= 0.02 * total) | ((above <= 1) & (total >= 10))
     gaps = np.flatnonzero(few & (values[:-1] > 0) & (values[1:] / _FAR_ABOVE >= values[:-1]))
@@ -213,12 +221,15 @@ class Trace(_Recorded, Demand):
     values: Floats | None = array_param("the values, in place of a file")
     times: Floats | None = array_param("their arrival times, in place of a file", _times)
     time_column: Any = param(
-        time_columns, "the arrival times; or a list of two, date and clock", None, kw_only=True
+        time_columns,
+        "the column of arrival times, or a list of two columns: date and clock time",
+        None,
+        kw_only=True,
     )
     countdown: bool | None = param(flag, _ABOUT_COUNTDOWN, None, kw_only=True)
     order: str = param(
         one_of("given", "random", "rising", "falling"),
-        "given, random (shuffled in each replication), rising or falling",
+        "the buyers' order: given, random (shuffled in each replication), rising or falling",
         "given",
         kw_only=True,
     )
@@ -296,7 +307,10 @@ class Timestamps(_Recorded, Arrivals):
     kind: ClassVar[str] = "timestamps"
     replaces_buyers: ClassVar[bool] = False
     column: Any = param(
-        time_columns, "its name or number; or a list of two, date and clock", None, kw_only=True
+        time_columns,
+        "the column of times, by name or number, or a list of two: date and clock time",
+        None,
+        kw_only=True,
     )
     times: Floats | None = array_param("the arrival times, in place of a file", _times)
     horizon: float | None = param(

@@ -16,7 +16,7 @@ from market_sim.market import (
 
 
 def check_rules(market: MarketInfo) -> None:
-    """Raise InputError where no sale can be run, and warn where a rule is probably a slip."""
+    """Raise InputError if no sale can be run, and warn if a rule is probably a mistake."""
     _check_costs(market)
     _check_groups(market)
     if market.limits:

@@ -148,7 +148,7 @@ class Setting:
 
     @functools.cached_property
     def reviews(self) -> Reviews | None:
-        """None where each buyer is quoted a price."""
+        """The season's reviews, or None if the price may be set anew for each buyer."""
         if not len(times := np.array(review_times(self.info))):
             return None
         values, regimes = self.values, None
@@ -158,7 +158,10 @@ class Setting:
 
 
 def checkpoints(market: MarketInfo) -> Floats:
-    """The times at which curves are sampled. Each counts what came before it; the last, all."""
+    """The times at which curves are sampled.
+
+    Each counts what happened before it, and the last counts the whole season.
+    """
     count = min(MAX_CHECKPOINTS, market.buyers)
     return np.arange(1, count + 1) * market.horizon / count
 

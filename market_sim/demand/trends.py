@@ -25,7 +25,9 @@ class Drift(Demand):
     """Values that rise or fall steadily over the season."""
 
     kind: ClassVar[str] = "drift"
-    base: Distribution = param(as_distribution, "the distribution at a factor of 1")
+    base: Distribution = param(
+        as_distribution, "the distribution whose values are multiplied by the factor"
+    )
     start: float = param(number(above=0), "the factor on values as the season starts", 1.0)
     end: float = param(number(above=0), "the factor on values as it ends", kw_only=True)
 
@@ -40,10 +42,16 @@ class Seasonal(Demand):
     """Values that swing up and down in a cycle, as a sine wave."""
 
     kind: ClassVar[str] = "seasonal"
-    base: Distribution = param(as_distribution, "the distribution at a factor of 1")
-    amplitude: float = param(number(least=0, below=1), "the factor on values swings 1 +/- this")
+    base: Distribution = param(
+        as_distribution, "the distribution whose values are multiplied by the factor"
+    )
+    amplitude: float = param(
+        number(least=0, below=1), "how far the factor swings: with 0.2, it goes from 0.8 to 1.2"
+    )
     cycles: float = param(number(above=0, most=1000), "how many cycles the season holds", 1.0)
-    peak: float = param(number(least=0, most=1), "where in a cycle values are highest", 0.25)
+    peak: float = param(
+        number(least=0, most=1), "where values are highest, as a share of a cycle", 0.25
+    )
 
     def _values(self, market: MarketInfo) -> Values:
         steps = np.arange(math.ceil(self.cycles * CYCLE_STEPS))

@@ -1,4 +1,4 @@
-"""What every demand comes to in a given market: a source of buyers' values."""
+"""The common form of every demand in a given market: a source of buyers' values."""
 
 import abc
 from collections.abc import Callable, Sequence

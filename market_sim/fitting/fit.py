@@ -1,4 +1,4 @@
-"""`fit`: the one way in, for offers and for sales histories."""
+"""`fit`, which takes both offers and sales histories."""
 
 import os
 from collections.abc import Mapping
@@ -57,12 +57,13 @@ def fit(
 
     With `inventory`, the result recommends a price. For offers, `buyers` defaults to their number.
     For a history, the coming season has as many `periods` as the history, by default. `save` writes
-    a scenario to a new file.
+    a scenario to a new file, and needs `inventory`. `confidence` is the level of the intervals,
+    from 0.5 to 0.99.
 
     `file_options` are `price_column`, `offers_column`, `where`, `decimal`, `delimiter`, `encoding`,
     `sheet` and `header_row`; for offers `accepted_column`, `refused_column`, `person_column` and
     `yes`; and for a history `sold_column`, `time_column`, `stock_column`, `group_column`,
-    `control_column`, `date_order`, `curve` and `elasticity`.
+    `control_column`, `date_order`, `curve` and `elasticity`. `market-sim fit --help` explains each.
     """
     if isinstance(file, Mapping | list | np.ndarray):
         advice = 'give its columns, as in fit(prices=data["price"], accepted=data["accepted"])'

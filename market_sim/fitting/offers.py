@@ -22,27 +22,39 @@ from market_sim.tables.options import option_name
 
 @attrs.frozen(kw_only=True, eq=False)
 class Fit:
-    """The sales rate at each price offered, by rising price."""
+    """What a log of offers or a survey says about demand.
+
+    The arrays have an entry for each price that was offered, from the lowest to the highest. The
+    sales rate is the share of buyers who accept a price.
+    """
 
     prices: Floats
     offers: Ints | Floats
-    """Whole numbers, unless the table's visitors have fractions."""
+    """How many offers were made. These are whole numbers, unless the table's visitors have
+    fractions.
+    """
     accepted: Ints
+    """How many of those offers were accepted."""
     sales_rate: Floats
     """The maximum-likelihood estimate, given that it never rises with the price."""
     sales_rate_low: Floats
     sales_rate_high: Floats
-    """A simultaneous band: with probability `confidence`, it holds at all prices at once."""
+    """The band from `sales_rate_low` to this holds at all prices at once, with the probability
+    `confidence`.
+    """
     confidence: float
     people: int | None = None
     """How many answered, in a survey that asked each of them several prices. Otherwise None."""
     recommendation: Recommendation | None
-    """None without inventory, or if nothing could be earned."""
+    """The best price. It is None if no inventory was given, or if nothing could be earned."""
     earned: float
     """The sum of the prices accepted."""
     sold: int
+    """How many offers were accepted in all."""
     gap: Gap | None
-    """What the recommendation would have earned beyond that. None without one, or in a survey."""
+    """How much more than `earned` the recommended price would have brought. It is None without a
+    recommendation, and in a survey.
+    """
     notes: tuple[str, ...]
     """What the offers cannot tell, in plain sentences."""
     demand: Offers = attrs.field(repr=False)
@@ -208,7 +220,7 @@ def _notes_on_other_prices(result: Fit, advice: Recommendation, high: Floats) ->
 
 
 def _notes_on_data(evidence: Evidence, confidence: float) -> Iterator[str]:
-    """What is amiss with these offers."""
+    """Notes on anything that is wrong with these offers."""
     yield from evidence.notes
     tally = evidence.tally
     if evidence.contradicts_falling_demand(confidence):
@@ -228,7 +240,7 @@ def _notes_on_data(evidence: Evidence, confidence: float) -> Iterator[str]:
 
 
 def _notes_on_assumptions(evidence: Evidence) -> Iterator[str]:
-    """What no log of offers can tell."""
+    """Notes on the assumptions that no log of offers can confirm."""
     tally = evidence.tally
     yield (
         "The sales rate is known only at the prices offered. Between two it lies between theirs, "

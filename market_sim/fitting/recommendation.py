@@ -16,5 +16,5 @@ class Recommendation:
     revenue_high: float
     """The range of expected revenue at `price`. One season's luck comes on top."""
     cautious_price: float
-    """The price whose range starts highest."""
+    """The cautious choice: the price whose range of revenue has the highest lower end."""
     cautious_revenue_low: float

@@ -49,7 +49,7 @@ def history_scenario(result: HistoryFit, name: str, inventory: int) -> str:
         # Sales that are off by this much, in logarithms, are as if values were off by `doubt`.
         doubt = math.expm1(min(1.0, float(np.mean(margins)) / -curve.elasticity))
         doubt = max(doubt, _DOUBT_OF_A_GUESS) if problems else doubt
-        prices = "The range that the history can speak for."
+        prices = "The range of prices that the history covers."
         about[0] += f" ({result.model.elasticity_low:.2f} to {result.model.elasticity_high:.2f})."
         if problems:
             warn("the saved demand rests on a slope that cannot be trusted; run the price test")
@@ -73,7 +73,7 @@ def history_scenario(result: HistoryFit, name: str, inventory: int) -> str:
             *_keys({"prices": {"from": low, "to": high, "step": step}}, prices),
             *_keys(
                 {"max_price": max(high, float(f"{min(ceiling, 100 * high):.2g}"))},
-                "Values above this count as this. It is no price that will be posted.",
+                "Higher values count as this. The price itself stays within the range of prices.",
             ),
             *_keys({"limits": {"review_every": 1}}, f"The price is set once a {history.unit}."),
             *_keys({"refusals_seen": False}, "You see the sales, but not who said no."),

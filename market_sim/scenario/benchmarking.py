@@ -11,12 +11,18 @@ from market_sim.scenario.scenario import Scenario, cells_of
 
 
 def compute_benchmarks(scenario: Scenario | str | os.PathLike[str]) -> Benchmarks:
-    """The exact benchmarks of a scenario without a sweep."""
+    """Compute what a seller who knew the demand would earn, without simulating.
+
+    `scenario` is a `Scenario` or a file's path, and must have no sweep.
+    """
     return benchmarks_of(_only_setting(scenario, "each row of its run has benchmarks"))
 
 
 def demand_facts(scenario: Scenario | str | os.PathLike[str]) -> DemandFacts:
-    """The reserve price, shape and guarantees of the demand in a scenario without a sweep."""
+    """Give the demand's reserve price and shape, and the paper's guarantees that apply to it.
+
+    `scenario` is a `Scenario` or a file's path, and must have no sweep.
+    """
     return facts_of(_only_setting(scenario, "`market-sim benchmarks` gives the facts of each"))
 
 

@@ -20,7 +20,7 @@ _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """The scenario in a TOML file. Paths inside it are relative to that file."""
+    """Read the scenario in the TOML file at `path`. Paths inside it are relative to that file."""
     return load_changed(Path(path), {})
 
 

@@ -32,7 +32,7 @@ from market_sim.strategies.protocol import Strategy
 MAX_REPLICATIONS = 10**7
 MAX_STRATEGIES = 100
 MAX_ROWS = 100_000
-"""Cells times strategies. In a run, each holds curves of about 20 kB."""
+"""The limit on cells times strategies. In a run, each of those holds curves of about 20 kB."""
 
 
 @attrs.frozen(eq=False)
@@ -46,12 +46,12 @@ class Cell:
 
     @property
     def where(self) -> str:
-        """Words that place a message in this cell."""
+        """The words that tell a message's reader which cell it is about."""
         return in_cell(self.swept)
 
 
 def in_cell(swept: Mapping[str, Any]) -> str:
-    """Words that place a message in a cell. Empty without a sweep."""
+    """The words that tell a message's reader which cell it is about. Empty without a sweep."""
     return f" (in the cell {cell_title(swept)})" if swept else ""
 
 
@@ -63,7 +63,12 @@ class Scenario:
     Each part may be an object or the table that a scenario file would have. `demand` may also be a
     frozen scipy.stats distribution, or an array of values to draw from. A strategy may also be a
     kind's name or your own class. So may `behaviour`, and each of `features` is a class of your
-    own. With a `sweep`, the attributes are those of the first cell.
+    own.
+
+    `strategies` defaults to auto and capped-ucb. Without `arrivals`, buyer i comes at time i.
+    `replications` is how many seasons are simulated, and the same `seed` gives the same results.
+    `sweep` has a list of values for each dotted key, as in {"market.inventory": [10, 100]}. Each
+    combination of those values is a cell, and the attributes are those of the first cell.
     """
 
     market: Market
@@ -120,7 +125,7 @@ class Scenario:
 
 
 def cells_of(scenario: Scenario) -> tuple[Cell, ...]:
-    """Its cells, which are not part of the public API. Without a sweep there is one."""
+    """A scenario's cells, which are not part of the public API. Without a sweep there is one."""
     return scenario._cells  # noqa: SLF001
 
 

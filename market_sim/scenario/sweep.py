@@ -87,7 +87,7 @@ def cell_title(cell: Mapping[str, Any]) -> str:
 
 
 def stored_title(cell: Mapping[str, Any]) -> str:
-    """The same for labels and stored tables. Programs look these up, so they must never change."""
+    """A cell's title for labels and stored tables. Programs look these up, so never change them."""
     return "; ".join(value_title(key, value, stored=True) for key, value in cell.items())
 
 

@@ -36,7 +36,7 @@ class AdviceDetails:
     setting: Setting
     sales: Sales
     seller: Seller
-    """It has been told the sales, and must be told nothing more."""
+    """The seller has been given the sales so far. Do not book more periods on it."""
     limiter: Limiter
 
     @property
@@ -69,6 +69,7 @@ class Advice:
     """The price for the next review of a sale, and what to expect from it."""
 
     price: float
+    """The price to charge from the next review on."""
     time: float
     """The time of that review."""
     inventory: int
@@ -90,7 +91,9 @@ class Advice:
 
     @property
     def expected_profit(self) -> float:
-        """Of the whole season, the sales so far included, if the advice is always followed."""
+        """The whole season's expected profit, with the sales so far, if the advice is always
+        followed.
+        """
         return self.profit_so_far + float(self._forecast.profits.mean())
 
     @property
@@ -160,10 +163,10 @@ class Advice:
 
 
 def details_of_advice(advice: Advice) -> AdviceDetails:
-    """What is not part of the public API."""
+    """The advice's details for the reports. They are not part of the public API."""
     return advice._details  # noqa: SLF001
 
 
 def forecast_of_advice(advice: Advice) -> Forecast:
-    """The simulated rests of the season, which are not part of the public API either."""
+    """The simulations of the rest of the season. They are not part of the public API."""
     return advice._forecast  # noqa: SLF001

@@ -28,15 +28,21 @@ def advise(
     doubt: float | None = None,
     **file_options: Any,
 ) -> Advice:
-    """The price for the next review: what `auto` posts with the scenario's demand as its prior.
+    """Give the price for the next review of a sale, from the sales so far.
+
+    It is the price that `auto` would post, with the scenario's demand as its prior. `scenario` is a
+    `Scenario` or a file's path, and must have `market.limits.review_every`.
 
     `sales` is a path, or a pandas or polars frame, with a row for each finished period: the price,
     the items sold, and optionally a date and the visitors. Without visitors, refusals count as
-    unseen. With no rows, or with no table, the advice is the opening price. `doubt` is by default
-    that of the scenario's `auto`.
+    unseen. With no rows, or with no table, the advice is the opening price.
+
+    `doubt` is how far off the scenario's values may be, as a share. By default it is that of the
+    scenario's `auto`, or else 0.25.
 
     `file_options` are `price_column`, `sold_column`, `time_column`, `offers_column` (the visitors),
-    `where`, `date_order`, `decimal`, `delimiter`, `encoding`, `sheet` and `header_row`.
+    `where`, `date_order`, `decimal`, `delimiter`, `encoding`, `sheet` and `header_row`. `market-sim
+    advise --help` explains each.
     """
     scenario = as_scenario(scenario)
     setting, auto = _only_setting(scenario), _auto(scenario, doubt)
@@ -51,7 +57,7 @@ def advise(
         if problem := _problem(so_far, market):
             raise InputError(f"{printable(source)}: {problem}")
     if so_far.visitors is None and market.refusals_seen:
-        with warnings.catch_warnings(action="ignore", category=MarketWarning):  # given already
+        with warnings.catch_warnings(action="ignore", category=MarketWarning):  # shown earlier
             unseen = attrs.evolve(setting.market, refusals_seen=False)
             setting = Setting(unseen, setting.demand, setting.arrivals)
     try:
@@ -84,7 +90,7 @@ def _only_setting(scenario: Scenario) -> Setting:
     for feature in ("restocks", "cancellations"):
         if feature in market.features:
             mend = "remove it, and count those items in market.inventory once they are on sale"
-            problem = f"advise takes the stock to change by sales alone; {mend}"
+            problem = f"advise assumes that only sales change the stock; {mend}"
             raise InputError(problem, f"market.{feature}")
     if market.inventory == 0:
         raise InputError("is 0, so there is nothing to sell", "market.inventory")
@@ -94,7 +100,7 @@ def _only_setting(scenario: Scenario) -> Setting:
     ignored += [key for key in ("behaviour", "features") if getattr(setting, key)]
     if ignored:
         warn(
-            f"the advice does not allow for {' or '.join(ignored)}: it takes each buyer to decide "
+            f"the advice does not allow for {' or '.join(ignored)}: it assumes that buyers decide "
             "at once, on the day's price alone"
         )
     return setting
@@ -159,7 +165,7 @@ def _problem(sales: Sales, market: MarketInfo) -> str | None:
 
 
 def _tell(seller: Seller, sales: Sales, market: MarketInfo) -> Limiter:
-    """Book each period. Returns the limits as those prices leave them."""
+    """Give the seller each finished period. Returns the state of the limits after those prices."""
     limiter = Limiter(market.limits or Limits())
     visitors = np.zeros(len(sales.sold)) if sales.visitors is None else sales.visitors
     for price, sold, came in zip(sales.prices.tolist(), sales.sold.tolist(), visitors, strict=True):
@@ -172,7 +178,7 @@ def _tell(seller: Seller, sales: Sales, market: MarketInfo) -> Limiter:
 
 
 def _allowed(seller: Seller, limiter: Limiter, market: MarketInfo) -> float:
-    """`auto`'s price, mended where a last price that the market does not allow has misled it."""
+    """`auto`'s price, corrected if the last price charged is not one that the market allows."""
     price = seller.outlook().price
     listed = price in market.prices if market.prices else price <= market.max_price
     if listed and (limiter.standing == np.inf or limiter.may_move_to(price)):

@@ -18,7 +18,9 @@ from market_sim.market import group_chances, mean_group_size, review_times, sell
 from market_sim.strategies.bayesian.seller import Seller
 
 _SEASONS, _DECISIONS = (24, 96), 2000
-"""The fewest and the most seasons. Between those, they have about so many decisions in all."""
+"""The fewest and the most seasons to simulate. Within that range, they make about this many
+decisions in all.
+"""
 _DRAWS = 10
 """How often the coming period's sales are drawn for each curve."""
 
@@ -33,7 +35,7 @@ class Forecast(NamedTuple):
     prices: Floats
     """The price from each of those times to the next. It is NaN once the stock has gone."""
     profits: Floats
-    """From now on, with the salvage."""
+    """The profit from now on, with the salvage value of what is left."""
 
 
 def rest_of_season(seller: Seller, setting: Setting, price: float) -> Forecast:

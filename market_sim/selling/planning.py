@@ -38,11 +38,14 @@ def plan(
     replications: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Plan:
-    """The best policy for a sale whose price is set at reviews, if its demand is true.
+    """Compute the best price for each review of a sale, assuming that its demand is true.
 
-    `against` is a fixed price to compare with. `replications` is how many seasons are simulated
-    for the percentiles: by default 2,000, and down to 100 for a large sale. `progress` is as in
-    `run`. The scenario's strategies are not used. Without `review_every`, ten reviews are assumed.
+    `scenario` is a `Scenario` or a file's path. Its strategies are not used. If it has no
+    `market.limits.review_every`, ten reviews are assumed.
+
+    `against` is a fixed price to compare with. `replications` is how many seasons are simulated for
+    the percentiles: by default 2,000, and down to 100 for a large sale. `progress` is called with
+    the share of those seasons that is done.
     """
     scenario = as_scenario(scenario)
     _check_plannable(scenario)
@@ -97,7 +100,7 @@ def _check_plannable(scenario: Scenario) -> None:
     if setting.info.inventory == 0:
         raise InputError("is 0, so there is nothing to plan", "market.inventory")
     if setting.extensions:
-        problem = "a plan assumes passive buyers, so no exact one exists with this"
+        problem = "a plan assumes passive buyers, who only say yes or no, so none exists with this"
         mend = "plan without it, and then run online-oracle with it to see what it changes"
         raise InputError(f"{problem}; {mend}", "behaviour" if setting.behaviour else "features")
     for feature in setting.market.features:

@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from market_sim._support.arrays import Floats
+from market_sim._support.files import check_new
 from market_sim._support.notebook import data_frame, notebook_views
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import InputError, RunError
@@ -33,9 +34,11 @@ class PlanDetails:
     mean_stock: Floats
     """At each review, and at the end."""
     stock_percentiles: Floats
-    """The 5th, 50th and 95th, in a row for each of those times."""
+    """The 5th, 50th and 95th percentiles, in a row for each of those times."""
     price_percentiles: Floats
-    """The same for each review's price, among the seasons with stock left. NaN if hardly any."""
+    """The same percentiles of each review's price, among the seasons with stock left. They are NaN
+    if hardly any season has stock left.
+    """
 
 
 @attrs.frozen(kw_only=True, eq=False, slots=False)
@@ -43,6 +46,7 @@ class Plan:
     """The best way to run a sale if its demand is true, and what that earns."""
 
     opening_price: float
+    """The price to post at time 0."""
     profit: float
     """The expected profit. It is computed, not simulated."""
     percentiles: Mapping[str, float]
@@ -54,19 +58,22 @@ class Plan:
     against: Mapping[str, float] | None
     """For the fixed price to compare with: that `price`, its `profit`, and the plan's `gain`."""
     benchmarks: Benchmarks = attrs.field(repr=False)
+    """What other sellers who knew the demand would earn."""
     notes: tuple[str, ...] = attrs.field(repr=False)
+    """Where the plan is approximate, and by how much."""
     _details: PlanDetails = attrs.field(repr=False)
 
     @functools.cached_property
     def rules(self) -> list[Rule]:
-        """Each says: at `time`, with `inventory_from` to `inventory_to` items left, post `price`.
+        """The plan's rules, each as a dict.
 
-        Where the limits make them matter, a rule also has `last_price` and `changes_left`.
+        A rule says: at `time`, with `inventory_from` to `inventory_to` items left, post `price`.
+        Where the limits make them matter, it also has `last_price` and `changes_left`.
         """
         return as_rules(self._details.rule_book.table())
 
     def export(self, path: str | os.PathLike[str]) -> None:
-        """Write `rules` to a new .csv or .parquet file."""
+        """Write `rules` to `path`, which must be a new .csv or .parquet file."""
         path, book = Path(path), self._details.rule_book
         check_export(path)
         with table_writer() as writer:
@@ -97,7 +104,7 @@ class Plan:
 
 
 def details_of_plan(plan: Plan) -> PlanDetails:
-    """What is not part of the public API."""
+    """The plan's details for the reports. They are not part of the public API."""
     return plan._details  # noqa: SLF001
 
 
@@ -105,7 +112,4 @@ def check_export(path: Path) -> None:
     """Raise InputError unless the rules can be written there."""
     if path.suffix not in (".csv", ".parquet"):
         raise InputError(f"{path} must end in .csv or .parquet", "export")
-    if os.path.lexists(path):
-        raise InputError(f"{path} exists already; choose another name", "export")
-    if not path.parent.is_dir():
-        raise InputError(f"there is no folder {path.parent}", "export")
+    check_new(path, "export")

@@ -17,7 +17,9 @@ Rule = dict[str, float | None]
 
 
 class _Rows(NamedTuple):
-    """The rules of one review. Each field has an entry for each rule, and prices are places."""
+    """The rules of one review. Each field has an entry for each rule. A price is given as its index
+    in the list of prices.
+    """
 
     changes_left: Ints
     standing: Ints
@@ -58,9 +60,9 @@ class RuleBook:
         return {name: np.concatenate([part[name] for part in parts]) for name in self.columns}
 
     def likely(self, least: float) -> list[list[tuple[Rule, float]]]:
-        """For each review, the rules whose chance to apply is `least` or more, with that chance.
+        """For each review, the rules that apply with a chance of `least` or more, and that chance.
 
-        If there is none, the likeliest stands in, unless it too is very unlikely.
+        If a review has none, its likeliest rule is given, unless that too is very unlikely.
         """
         found, shape = [], self.policy.shape
         for period, (rows, states) in enumerate(

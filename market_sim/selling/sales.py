@@ -53,7 +53,7 @@ class _Layout(NamedTuple):
     columns: list[Column]
     head: Head
     places: tuple[int, int]
-    """Of the price and of the items sold."""
+    """The columns of the price and of the items sold."""
 
 
 class _NotStarted(Exception):
@@ -72,8 +72,8 @@ def read_sales(
 ) -> Sales:
     """Read the table, and refuse it if a period is missing or repeated."""
     likely = [
-        Column(keys.price_column, "amount", "price_column", PRICE_NAMES),
-        Column(keys.sold_column, "size", "sold_column", SOLD_NAMES),
+        Column(keys.price_column, "amount", "price_column", PRICE_NAMES, needs_every_row=True),
+        Column(keys.sold_column, "size", "sold_column", SOLD_NAMES, needs_every_row=True),
     ]
 
     def recognise(head: Head, notes: list[str]) -> _Layout:
@@ -101,7 +101,7 @@ def _layout(
         taken.append(fitting[0] if place is None and len(fitting) == 1 else place)
         return taken[-1]
 
-    time = Column(keys.time_column, "text", "time_column")
+    time = Column(keys.time_column, "text", "time_column", needs_every_row=True)
     offers = Column(keys.offers_column, "size", "offers_column", ("visitors",), optional=True)
     price = find(likely[0], lambda n: "price" in words_in(head, n))
     sold = find(likely[1], lambda n: "sold" in words_in(head, n))
@@ -142,7 +142,7 @@ def _sales(table: Table, layout: _Layout, review_every: float) -> Sales:
     _check_none_skipped(table, layout)
     prices, sold, lines = table.columns[0], table.columns[1], table.lines
     if len(bad := np.flatnonzero((sold % 1 > 0) | (sold > 1e15))):
-        raise InputError(f"line {lines[bad[0]]}: {sold[bad[0]]:g} is no whole number of items")
+        raise InputError(f"line {lines[bad[0]]}: {sold[bad[0]]:g} is not a whole number of items")
     order, visitors = np.arange(len(lines)), None
     if layout.columns[-1].option == "time_column":
         order = _order(table, layout.columns[-1].cells, review_every)
@@ -197,7 +197,7 @@ def _order(table: Table, kind: str, review_every: float) -> Ints:
             where = f"line {lines[back[0] + 1]} has an earlier period than the line above it"
             raise InputError(f"{where}; put the rows in order, with the first period at the top")
         if times[0] not in (0, 1, review_every):
-            warn(f"the first row is period {times[0]:g}, and is taken for the season's first")
+            warn(f"the first row is period {times[0]:g}, and is read as the season's first")
     if len(gaps):
         _check_gaps(times, lines, gaps, kind, review_every)
     return order
@@ -220,7 +220,7 @@ def _check_gaps(times: Floats, lines: Ints, gaps: Floats, kind: str, review_ever
         )
     if kind == "date" and step == 1 and review_every not in (1, 24):
         warn(
-            f"the rows are one day apart, and each is taken for a whole period of {review_every:g} "
+            f"the rows are one day apart, and each is read as a whole period of {review_every:g} "
             "in the scenario's time; if that is wrong, add them up to one row for each review"
         )
 

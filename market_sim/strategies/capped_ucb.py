@@ -65,13 +65,25 @@ class Tuned(Strategy):
     """The keys that CappedUCB shares with its variants."""
 
     tuning: str = param(
-        one_of("practical", "paper", "root-k"), "practical, paper or root-k", "practical"
+        one_of("practical", "paper", "root-k"),
+        "how delta and alpha are chosen: practical, paper or root-k",
+        "practical",
     )
     gamma: float | None = param(
-        number(least=0.333, most=0.5), "from 1/3 to 1/2: delta falls as k^-gamma", None
+        number(least=0.333, most=0.5),
+        "the rate at which delta falls with the stock, as k^-gamma; from 1/3 to 1/2",
+        None,
     )
-    delta: float | None = param(number(above=0, below=1), "the grid's step; overrides tuning", None)
-    alpha: float | None = param(number(least=0), "the confidence constant; overrides tuning", None)
+    delta: float | None = param(
+        number(above=0, below=1),
+        "the grid's step: each price is 1 + delta times the one below; overrides tuning",
+        None,
+    )
+    alpha: float | None = param(
+        number(least=0),
+        "the confidence constant: a larger one explores more; overrides tuning",
+        None,
+    )
     prices: Sequence[float] | None = param(price_list, "prices to use in place of the grid", None)
 
     def __attrs_post_init__(self) -> None:

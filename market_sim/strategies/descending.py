@@ -22,11 +22,13 @@ class Descending(Strategy):
     kind: ClassVar[str] = "descending"
     delta: float | None = param(
         number(above=0, below=1),
-        "each price is the last / (1 + delta); default (ln k / k)^(1/4)",
+        "the step: each price is the one before, divided by 1 + delta; default (ln k / k)^(1/4)",
         None,
     )
     epsilon: float | None = param(
-        number(least=1e-300, below=1), "stop at this share of max_price; default k^(-1/4)", None
+        number(least=1e-300, below=1),
+        "the share of max_price at which the descent stops; default k^(-1/4)",
+        None,
     )
 
     def _pricer(self, market: MarketInfo) -> Pricer:

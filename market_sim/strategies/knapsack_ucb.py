@@ -16,7 +16,11 @@ class UCBBwK(Mixer):
     """Bandits with Knapsacks: mixes two prices, hoping for high revenue and low use of stock."""
 
     kind: ClassVar[str] = "ucb-bwk"
-    alpha: float | None = param(number(least=0), "the confidence constant; default 0.04 ln n", None)
+    alpha: float | None = param(
+        number(least=0),
+        "the confidence constant: a larger one explores more; default 0.04 ln n",
+        None,
+    )
 
     def _pricer(self, market: MarketInfo) -> Pricer:
         return KnapsackPricer(market, self)

@@ -25,7 +25,7 @@ class Mixer(Strategy):
 
     grid: int | None = param(
         whole(1, MAX_PRICES),
-        "how many prices, closer at the low end; default grows as k^(1/4)",
+        "how many prices to try, spaced more closely at the low end; the default grows as k^(1/4)",
         None,
     )
     prices: Sequence[float] | None = param(price_list, "prices to use in place of the grid", None)

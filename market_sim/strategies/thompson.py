@@ -16,7 +16,7 @@ from market_sim.strategies.protocol import Pricer
 
 @attrs.frozen(slots=False, kw_only=True)
 class Thompson(Mixer):
-    """Thompson sampling that is blind to stock: seeks the price that earns most per buyer."""
+    """Thompson sampling that ignores the stock, and seeks the price that earns most per buyer."""
 
     kind: ClassVar[str] = "thompson"
 

@@ -15,7 +15,7 @@ from market_sim.strategies.protocol import Pricer, Strategy
 
 @attrs.frozen(slots=False, kw_only=True)
 class UCB1(Strategy):
-    """A baseline that is blind to stock: seeks the price that earns most per buyer."""
+    """A baseline that ignores the stock, and seeks the price that earns most per buyer."""
 
     kind: ClassVar[str] = "ucb1"
     grid: int | None = param(

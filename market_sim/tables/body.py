@@ -17,7 +17,7 @@ from market_sim.tables.options import option_name
 _CAPTION = re.compile(
     rf"{CURRENCY}|(?i:response)|[({{\[].*[)}}\]]|.*\?.*|\D+[ /]\D+|(?:\S+ ){{4}}.*"
 )
-"""A unit, a survey tool's tag, or a question. A mistyped value is none of these."""
+"""Matches a unit, a survey tool's tag or a question, but not a mistyped value."""
 _PREVIEW_WORDS = ("preview", "survey preview", "survey test", "test run", "test response", "test")
 _PREVIEWS = {form for w in _PREVIEW_WORDS for form in (w, w.title(), w.capitalize(), w.upper())}
 """How survey tools mark the answers that a survey's author gave while trying it out."""

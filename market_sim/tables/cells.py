@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Sequence
 
 from market_sim.tables.dates import calendar_days, days_of, is_clock, is_whole_day, moment
-from market_sim.tables.grid import BadCell, Cell, Column, Grid, folded, tidy
+from market_sim.tables.grid import BadCell, BadNumber, Cell, Column, Grid, folded, tidy
 from market_sim.tables.numerals import (
     check_units,
     likely_mark,
@@ -69,7 +69,10 @@ def is_percentage(cell: Cell) -> bool:
 
 
 def is_data(cell: Cell) -> bool:
-    """Whether a cell could be no column's name. 'sold' or 'n' could, so answers do not count."""
+    """Whether a cell must be data, and not a column's name.
+
+    An answer such as 'sold' or 'n' could be a name, so answers do not count.
+    """
     return bool(numeral(cell) or moment(cell))
 
 
@@ -162,7 +165,7 @@ def _numbers(
         if not abs(value) < 1e300:
             raise BadCell(cell, "is too large")
         if value < 0 and kind not in ("time", "day", "number"):
-            raise BadCell(cell, "is negative; correct it, or empty the cell to skip the row")
+            raise BadNumber(cell, "is negative; correct it")
         if kind == "count" and not value.is_integer():
             advice = f"; {NEEDS_COUNTS}" if value < 1 else ""
             raise BadCell(cell, f"is not a whole number, as a count must be{advice}")

@@ -19,7 +19,7 @@ TIME_NAMES = {"time", "day", "date", "timestamp", "hour", "week", "month", "year
 
 
 def choose(head: Head, columns: Sequence[Column], notes: list[str]) -> list[int]:
-    """The place of each column, from 0. Any that is not plainly named is noted."""
+    """The place of each column, from 0. A note is added for any that had to be guessed."""
     places = [named_place(head, column, notes) for column in columns]
     # Answers go first, since a column of 0 and 1 could pass for amounts too.
     for n in sorted(range(len(columns)), key=lambda n: columns[n].cells != "answer"):

@@ -40,7 +40,7 @@ class Moment(NamedTuple):
     mdy: int | None
     seconds: float
     form: str
-    """What it states. One column's cells must all state the same."""
+    """Which parts the cell has, such as a date or a time zone. A column's cells must agree."""
 
 
 def moment(cell: Cell) -> Moment | None:

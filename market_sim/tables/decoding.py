@@ -42,7 +42,7 @@ def lines_of(
 
 
 def _marked(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    """The encoding that is shown by a byte-order mark, or by the zero bytes of UTF-16."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding

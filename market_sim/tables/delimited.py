@@ -1,4 +1,4 @@
-"""From a text file's lines to its rows: which character parts the columns, if any does."""
+"""Split a text file's lines into rows of cells, after finding the delimiter, if it has one."""
 
 import csv
 import re
@@ -84,7 +84,9 @@ def _head(lines: list[str], delimiter: str, options: TableOptions) -> list[list[
 def _detected(
     lines: list[str], columns: Sequence[Column], options: TableOptions, notes: list[str]
 ) -> str:
-    """The delimiter that splits the most rows alike; of equals, the one that frees most numbers."""
+    """The delimiter that gives the most rows the same width. A tie goes to the one that gives the
+    most numbers.
+    """
     scores = {}
     for delimiter in _DELIMITERS:
         rows = _head(lines, delimiter, options)

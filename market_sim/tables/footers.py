@@ -13,7 +13,7 @@ from market_sim.tables.grid import Cell, some_lines
 from market_sim.tables.numerals import numeral, rough_value
 
 _FOOT_ROWS = 10
-"""How far above the foot a statistic is looked for."""
+"""How many rows at the end of a table are searched for statistics."""
 _LABEL = re.compile(
     r"(?:(?P<total>(?:sub|grand )?totals?|sum|summe|gesamt|totaal|i alt)"
     r"|(?P<statistic>average|avg|mean|median|count|min(?:imum)?|max(?:imum)?|variance|std|stdev"
@@ -45,9 +45,10 @@ def summary_rows(
 ) -> set[int]:
     """The places among `lines` of the rows to skip.
 
-    'Average' could be someone's answer, so a statistic goes only if it stands once, and at the
-    foot. 'SD' or 'N' could be a place, so they go only below a plainer statistic. Min is a
-    name and Total a brand, so a row stays if its numbers are not what its label says.
+    'Average' could be someone's answer, so a statistic is skipped only if it occurs once, at the
+    end of the table. 'SD' or 'N' could be a place, so they are skipped only below a clearer
+    statistic. Min is a name and Total a brand, so a row is kept if its numbers are not what its
+    label says.
     """
     uses = Counter(label[0].lower() for label in labels.values())
     once = {n for n, label in labels.items() if uses[label[0].lower()] == 1}
@@ -113,12 +114,15 @@ def _contradicted(
 
 
 def _is_only_a_statistic(label: Label) -> bool:
-    """Max and Min are names too."""
+    """Whether a label can only be a statistic. Max and Min could also be people's names."""
     return bool(label["statistic"]) and label["statistic"].lower() not in ("max", "min")
 
 
 def unlabelled_summaries(values: Floats, lines: Sequence[int], total: Cell | None) -> Iterator[str]:
-    """Notes on last rows whose numbers give them away. `total` is that of a skipped last row."""
+    """Notes on last rows that have no label, but whose numbers look like a total or a statistic.
+
+    `total` is that of a skipped last row.
+    """
     above, last = values[:-1], values[-1]
     if np.count_nonzero(above) >= 3 and np.isclose(above.sum(), last, rtol=1e-6):
         yield f"line {lines[-1]} is the sum of those above; delete it if a total"

@@ -78,7 +78,7 @@ def _values(column: Any) -> list[object]:
 
 
 def is_parquet(data: bytes) -> bool:
-    """Told by content, as a workbook is."""
+    """Whether this is a Parquet file, judged by its content and not by its name."""
     return data.startswith(b"PAR1") and (data.endswith(b"PAR1") or b"\0" in data[:200])
 
 

@@ -1,4 +1,4 @@
-"""The reader's vocabulary: what is asked for, and the rows of cells that a file gives."""
+"""The reader's basic types: the columns that are asked for, and a file's rows of cells."""
 
 import numbers
 import unicodedata
@@ -43,6 +43,8 @@ class Column(NamedTuple):
     """For answers: the labels that mean yes, in place of the usual words."""
     clock: str | int | None = None
     """For a time in two columns: the second."""
+    needs_every_row: bool = False
+    """If true, the caller refuses a blank, so no message may suggest one."""
 
 
 @attrs.frozen
@@ -53,7 +55,7 @@ class Grid:
     delimiter: str | None = None
     sheet: str | None = None
     notes: tuple[str, ...] = ()
-    """What was guessed on the way here."""
+    """Notes on what was guessed while the file was split."""
     header_row: int | None = None
     """The line of column names, if the format says where they are."""
 
@@ -65,6 +67,10 @@ class BadCell(Exception):
         super().__init__(cell, problem)
         self.cell = cell
         self.problem = problem
+
+
+class BadNumber(BadCell):
+    """A cell that holds no usable number, and whose row the user may prefer to skip."""
 
 
 def as_cell(value: object) -> Cell:

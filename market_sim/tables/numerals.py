@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from market_sim.errors import quoted
-from market_sim.tables.grid import BadCell, Cell, tidy
+from market_sim.tables.grid import BadCell, BadNumber, Cell, tidy
 from market_sim.tables.options import option_name
 
 CURRENCY = (
@@ -109,7 +109,7 @@ def numerals(cells: Iterable[Cell]) -> dict[Cell, Numeral]:
     for cell in cells:
         number = numeral(cell)
         if number is None:
-            raise BadCell(cell, "is not a number; correct it, or empty the cell to skip the row")
+            raise BadNumber(cell, "is not a number; correct it")
         currency = currency or number.currency
         if number.currency and _sign_of(number.currency) != _sign_of(currency):
             raise BadCell(cell, f"is not in {currency}, as the cells above are; use one currency")
@@ -161,7 +161,10 @@ def whole_mark(numbers: dict[Cell, Numeral]) -> str | None:
 
 
 def likely_mark(numbers: dict[Cell, Numeral], delimiter: str | None, notes: list[str]) -> str:
-    """The decimal mark when every number fits both. A guess is noted, and a toss-up refused."""
+    """The decimal mark when every number fits both.
+
+    A guess is noted. If both are equally likely, it raises an error.
+    """
     open_cases = [(cell, n) for cell, n in numbers.items() if n.with_point != n.with_comma]
     if not open_cases:
         return "."

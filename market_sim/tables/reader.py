@@ -1,4 +1,4 @@
-"""The one way in for tables: values, traces and offers, from a file or a data frame."""
+"""All tables are read through this module: values, traces and offers, from a file or a frame."""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -30,7 +30,7 @@ MAX_BYTES = 100_000_000
 
 @attrs.frozen(eq=False)
 class Table:
-    """The chosen columns of a file, row by row alike. There is at least one row."""
+    """The chosen columns of a file. They have the same length, which is at least 1."""
 
     columns: tuple[Floats, ...]
     """Answers are 0 or 1. Dates and clock times are days since the midnight before the earliest."""
@@ -74,10 +74,10 @@ class _Found(NamedTuple, Generic[L]):
 
 
 def read_table(source: Source, columns: Sequence[Column], options: TableOptions) -> Table:
-    """Read `columns` from a file or a frame.
+    """Read `columns` from a file or a frame. A row with a blank in one of them is skipped.
 
-    A row with a blank in one of them is skipped. That, and every guess, is said through `warn`.
-    Whatever is wrong or ambiguous raises InputError, with the line and the option to set.
+    Skipped rows and guesses each give a warning. Whatever is wrong or ambiguous raises InputError,
+    with the line and the option to set.
     """
     return read_layout(source, columns, options, lambda head, notes: _Fixed(columns))[0]
 

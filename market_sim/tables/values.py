@@ -13,6 +13,7 @@ from market_sim.tables.choosing import label
 from market_sim.tables.footers import unlabelled_summaries
 from market_sim.tables.grid import (
     BadCell,
+    BadNumber,
     Cell,
     Column,
     Grid,
@@ -58,7 +59,10 @@ def values_in(
         except BadCell as bad:
             row = next(n for n, c in enumerate(own) if bad.cell in (c, str(c).replace("%", "")))
             at = f"line {lines[row]}, column {name}"
-            raise InputError(f"{at}: {quoted(written(bad.cell))} {bad.problem}") from None
+            problem = bad.problem
+            if isinstance(bad, BadNumber) and not (column.optional or column.needs_every_row):
+                problem += ", or empty the cell to skip the row"
+            raise InputError(f"{at}: {quoted(written(bad.cell))} {problem}") from None
         coded = value_of.items() if column.cells == "text" else ()
         texts.append(list({code: tidy(cell) for cell, code in coded}.values()))
         value_of.update(dict.fromkeys(blank, np.nan))

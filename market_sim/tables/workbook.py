@@ -25,7 +25,7 @@ _PASSWORD = "is protected by a password; open it, and save a copy without one"
 
 
 def is_workbook(data: bytes) -> bool:
-    """Told by content, since a file called .xls is often text."""
+    """Whether this is a workbook, judged by its content: a file called .xls is often text."""
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
@@ -84,7 +84,10 @@ def _sheet_parts(archive: zipfile.ZipFile) -> Iterator[tuple[str, str]]:
 
 
 def _check_area(name: str, sheet: IO[bytes]) -> None:
-    """Go by the cells that are filled, since the range that a sheet declares may be anything."""
+    """Refuse a sheet that is too large or too sparse.
+
+    Only filled cells count, since the range that a sheet declares may be anything.
+    """
     filled, rest = 0, b""
     lowest = rightmost = (b"A", b"1")
     while block := sheet.read(2**22):

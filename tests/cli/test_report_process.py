@@ -15,7 +15,7 @@ RESULTS = ms.load_results(ROOT / "tests" / "samples" / "run-folder-1")
 @pytest.fixture(autouse=True)
 def fresh_command(monkeypatch):
     """As in a command that has just started on two cores."""
-    monkeypatch.setattr(module, "_pays", lambda: True)
+    monkeypatch.setattr(module, "_saves_time", lambda: True)
 
 
 def test_it_writes_the_page_that_this_process_would(tmp_path, monkeypatch):

@@ -166,7 +166,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("id,value\n1,12.5\n2,forty\n", "line 3, column 'value': 'forty' is not a number"),
         ("value\nforty\n12\n", "line 2.*'forty'"),
         ("value\nabout 40\n12\n", "line 2.*'about 40'"),
-        ("id,value\n1,12.5\n2,-40\n", "line 3.*'-40' is negative"),
+        ("id,value\n1,12.5\n2,-40\n", "line 3.*'-40' is negative; correct it, or empty the cell"),
         ("value\n($40.00)\n", "is negative"),
         ('c,value\n"a\nb",1\nc,inf\n', "line 4.*'inf'"),
         ("value\n1e999\n", "too large"),

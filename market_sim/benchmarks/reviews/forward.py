@@ -44,7 +44,10 @@ class Course:
 
 
 def follow(sale: Sale, policy: Policy, whole_groups: bool) -> Course:
-    """Without `whole_groups`, the last group takes what is left."""
+    """Work out how a season goes under a policy.
+
+    Without `whole_groups`, the last group takes what is left.
+    """
     start = (policy.shape[0] - 1, 0, 0, sale.market.inventory)
     states = States(*(np.array([entry]) for entry in start), np.ones(1))  # type: ignore[call-arg]
     margin, stocks, likely = 0.0, [_summary(states)], []

@@ -43,7 +43,7 @@ class Sale:
 
     @classmethod
     def of(cls, setting: Setting, prices: Floats) -> "Sale":
-        """The setting must have reviews and independent buyers."""
+        """The sale of a setting, which must have reviews and independent buyers."""
         clock, values = setting.clock, setting.values
         assert isinstance(clock, IndependentClock)
         assert isinstance(values, IndependentValues)

@@ -1,4 +1,4 @@
-"""The best policy of a setting with reviews, within a budget, solved once for all who ask."""
+"""The best policy for a sale with reviews. It is solved once and kept, with a limit on the work."""
 
 import functools
 import math
@@ -93,7 +93,7 @@ def solution_of(setting: Setting) -> Solution | None:
 
 
 def affordable_detail(sale: Sale) -> Detail | None:
-    """The most detail that the budget allows, or None if even little is ten times too much."""
+    """The most detail that the budget allows. None if even the least takes ten times the budget."""
     rows, reviews, stock = _states(sale) * len(sale.prices), len(sale.periods), sale.usable_stock
     levels = min(stock, max(MIN_LEVELS, min(MAX_STATES, MAX_WORK // reviews) // rows))
     if rows * levels > min(4 * MAX_STATES, 10 * MAX_WORK // reviews):
@@ -147,6 +147,6 @@ def _margin_range(sale: Sale) -> float:
 
 
 def _rounded_up(amount: float) -> float:
-    """To two digits."""
+    """The amount, rounded up to two significant digits."""
     step = 10.0 ** (math.floor(math.log10(amount)) - 1) if amount > 0 else 1.0
     return float(f"{math.ceil(amount / step - 1e-9) * step:.2g}")

@@ -1,4 +1,4 @@
-"""Answers, each kind with the estimate and the band that suit how it was gathered."""
+"""Sets of answers. Each kind has an estimate and a band that suit how it was gathered."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class Rows(NamedTuple):
     are_periods: bool
     """Whether a column says which day or week each is. If not, they are in the file's order."""
     warnings: tuple[str, ...]
-    """About rows at either end that look sold out."""
+    """Warnings about rows at either end of the table that look sold out."""
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -10,7 +10,7 @@ _TAIL = 0.005
 
 
 def design_effect(prices: Floats, accepted: Floats, offers: Floats) -> float:
-    """How many offers tell as much as one independent offer would. It is 1 unless shown otherwise.
+    """How many offers are worth one independent offer. It is 1 unless the data show otherwise.
 
     Buyers who come in groups, and days that differ, make the rows at one price scatter. Pearson's
     chi-square tests for that. The effect is the rows' squared residuals over what the binomial law

@@ -70,7 +70,7 @@ def bounds(ranges: Ranges, confidence: float) -> tuple[Floats, Floats]:
     low, high = np.zeros(count), np.ones(count)
     rates = _sales_rates(shares)[np.arange(len(added)), np.tile(prices, 2)]
     low[prices], high[prices] = np.split(rates, 2)
-    # A bound that no answer stands against belongs at the very end of the scale.
+    # If no answer limits a bound, it is exactly 0 or 1.
     low[ranges.first.max() :], high[: ranges.stop.min() - 1] = 0, 1
     return np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
 
@@ -85,7 +85,8 @@ def _maximised(
 ) -> Floats:
     """Expectation-maximisation from each row of `shares`, with `weight` people in the gaps `added`.
 
-    No slope exceeds the number of people by less than the log-likelihood is short of its maximum.
+    To know when to stop, it uses a bound: the log-likelihood is short of its maximum by at most the
+    largest slope minus the number of people.
     """
     offsets = (ranges.gaps + 1) * np.arange(len(shares))[:, np.newaxis]
     ends = np.concatenate([ranges.first + offsets, ranges.stop + offsets], axis=1).ravel()

@@ -1,4 +1,4 @@
-"""What every arrival process comes to: who comes when, and the seller's forecast."""
+"""Clocks, the common form of all arrival processes: who comes when, and the seller's forecast."""
 
 import abc
 import functools
@@ -28,7 +28,9 @@ class Clock(abc.ABC):
 
     @abc.abstractmethod
     def blocks(self, market: MarketInfo, key: float) -> Iterator[tuple[Floats, Floats]]:
-        """Blocks, never empty, of rising times and of the `buyers_left` that the seller is told."""
+        """Yields blocks of rising times, with the `buyers_left` that the seller is told. No block
+        is empty.
+        """
 
     def buyers_from(self, times: Floats) -> Floats:
         """How many buyers the seller expects from each time on, as forecast before the season."""

@@ -38,10 +38,12 @@ class VaryingPoisson(Arrivals):
 
     kind: ClassVar[str] = "varying-poisson"
     times: Sequence[float] = param(
-        list_of(_AMOUNT, 10_000), "from 0 to the season's end; repeat a time for a jump"
+        list_of(_AMOUNT, 10_000),
+        "times from 0 to the season's end; repeat a time to make the rate jump there",
     )
     rates: Sequence[float] = param(
-        list_of(_AMOUNT, 10_000), "buyers per unit of time at each time, linear in between"
+        list_of(_AMOUNT, 10_000),
+        "the buyers per unit of time at each of those times; the rate is linear in between",
     )
 
     def __attrs_post_init__(self) -> None:
@@ -106,7 +108,9 @@ class Hawkes(Arrivals):
     kind: ClassVar[str] = "hawkes"
     rate: float = param(_AMOUNT, "buyers per unit of time who come unprompted")
     horizon: float = param(_LENGTH, "the season's length")
-    branching: float = param(number(least=0), "how many buyers each one draws in; below 1")
+    branching: float = param(
+        number(least=0), "how many more buyers each one draws in, on average; it must be below 1"
+    )
     delay: float = param(_LENGTH, "the mean time until a buyer who is drawn in arrives")
 
     def __attrs_post_init__(self) -> None:

@@ -23,13 +23,13 @@ _TEST_STEP = 1.3
 
 @attrs.frozen(kw_only=True)
 class PriceTest:
-    """Two prices, to be drawn by lot for each period."""
+    """A test that would measure the elasticity: each period gets one of two prices, at random."""
 
     prices: tuple[float, float]
     periods: int
-    """In all. With groups, one group for one period counts as one."""
+    """The test's length. With groups, one group for one period counts as one."""
     margin: float
-    """How closely that would measure the elasticity, either way."""
+    """The test would measure the elasticity to within this much, up or down."""
 
 
 def has_slope(history: History, terms: dict[str, Floats]) -> bool:
@@ -91,7 +91,7 @@ def moves_with_time(history: History) -> Iterator[str]:
         moved = f"only ever {'rose' if steps.sum() > 0 else 'fell'}" if is_one_way else "drifted"
         yield (
             f"The price moved together with time: it {moved}. Anything else that changed over "
-            "that time would pass for the price's effect."
+            "that time would look like the price's effect."
         )
 
 
@@ -108,7 +108,10 @@ def omissions(model: Model) -> Iterator[str]:
 
 
 def price_test(regression: Regression, around: float, confidence: float) -> PriceTest:
-    """A test either side of a price, long enough to give the elasticity to 0.5, or to a quarter."""
+    """A test with one price on each side of the given one.
+
+    It is long enough to measure the elasticity to within 0.5, or to within a quarter of its size.
+    """
     from scipy.special import ndtri
 
     margin = round(max(0.5, -regression.curve.elasticity / 4), 1)

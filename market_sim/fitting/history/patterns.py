@@ -115,7 +115,7 @@ def _chance(smaller: Regression, larger: Regression) -> float:
 
 
 def _nearest(history: History, expected: Floats) -> Floats:
-    """The units sold. A row that sold out agrees with any expectation above its floor."""
+    """The units sold. A row that sold out counts as its expected sales, if those are higher."""
     return np.where(history.sold_out, np.maximum(history.sold, expected), history.sold)
 
 

@@ -1,4 +1,4 @@
-"""A sales history as arrays, and what sell-outs and orders make of its rows."""
+"""A sales history as arrays. This module also allows for sell-outs, and adds up orders."""
 
 from typing import Any, Self
 
@@ -28,7 +28,7 @@ class History:
     visitors: Floats
     """All 1 where they are not known."""
     sold_out: NDArray[np.bool_]
-    """Where this is true, `sold` is only a floor on the demand."""
+    """Where this is true, the demand was at least `sold`, and may have been more."""
     controls: dict[str, Floats] = attrs.field(factory=dict)
     promotions: dict[str, Floats] = attrs.field(factory=dict)
     """Columns that look like controls, but were not named as such. They are only checked."""
@@ -86,7 +86,7 @@ class History:
 
 
 def up_to_sell_out(history: History, inventory: int | None) -> tuple[History, list[str]]:
-    """If all of `inventory` was sold, the last sales are a floor, and later rows show nothing."""
+    """If all of `inventory` was sold, mark the last sales as a sell-out and drop the later rows."""
     selling = np.flatnonzero(history.sold)
     if not len(selling):
         return history, []

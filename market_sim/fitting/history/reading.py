@@ -230,7 +230,7 @@ def _history(table: Table, layout: _Layout, inventory: int | None) -> tuple[Hist
             raise InputError("has too many groups and days to add up; is a date mistyped?")
         history = added_up(history)
         notes.append(
-            f"Each row was taken for one order, and they were added up by {history.unit}, at the "
+            f"Each row was read as one order, and they were added up by {history.unit}, at the "
             "mean price paid. If buyers chose among prices, as with seats of several kinds, that "
             f"mean is no price that you set: fit one kind with {option_name('where')}."
         )

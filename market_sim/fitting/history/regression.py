@@ -16,7 +16,7 @@ from market_sim.fitting.history.periods import History
 
 CURVES = ("elasticity", "exponential", "linear")
 _FEW_PERIODS = 12
-"""Fewer periods than this cannot show runs."""
+"""With fewer periods than this, the correlation between neighbouring periods cannot be seen."""
 _MOST_STEPS = 60
 _SHAPE_STEPS = (0, 2, 4)
 """At these steps the scatter of demand is estimated again, if some rows sold out."""

@@ -29,16 +29,19 @@ class SalesModel:
     """How sales respond to the price, and to other things."""
 
     curve: str
+    """The shape of the demand curve: "elasticity", "exponential" or "linear"."""
     mean_price: float
     elasticity: float | None
-    """The change in sales, in percent, for 1% more on the mean price. None if it cannot be told."""
+    """The percentage change in sales when the mean price rises by 1%. It is None if the history
+    cannot show it.
+    """
     elasticity_low: float | None
     elasticity_high: float | None
-    """None too if the elasticity was assumed."""
+    """The interval for the elasticity. Its ends are also None if the elasticity was assumed."""
     held_out_error: dict[str, float]
     """For each curve, the mean Poisson deviance of periods that were kept out of its fit."""
     effects: dict[str, float]
-    """For each control and pattern in time, the factor on sales for one more unit of it."""
+    """For each control and pattern in time, the factor by which one more unit multiplies sales."""
     scatter: float
     """The variance of sales around the fit, over that of a Poisson count."""
 
@@ -50,7 +53,7 @@ class Details(NamedTuple):
     season: Season | None
     """None unless sales fall with the price."""
     problems: tuple[str, ...]
-    """Those of the slope itself."""
+    """The reasons why the slope itself cannot be trusted."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -62,14 +65,15 @@ class HistoryFit:
     rows: int
     sold: float
     earned: float
-    """Of the rows that were fitted."""
+    """`rows`, `sold` and `earned` count only the rows that were fitted."""
     problems: tuple[str, ...]
     """Why no price can be named, in plain sentences."""
     price_test: PriceTest | None
     """The test that would settle the problems, if there are any."""
     recommendation: BestPrice | None
-    """None if there are problems, or if the elasticity was assumed."""
+    """The best fixed price. It is None if there are problems, or if the elasticity was assumed."""
     notes: tuple[str, ...]
+    """What the fit assumes and what it left out, in plain sentences."""
     _details: Details = attrs.field(repr=False)
 
     def to_pandas(self) -> Any:
@@ -112,7 +116,7 @@ def fit_history(
     periods: int | None = None,
     confidence: float = 0.95,
 ) -> HistoryFit:
-    """Fit the history, and name a price if nothing speaks against that."""
+    """Fit the history, and recommend a price unless the fit has problems."""
     model = with_patterns(history)
     errors: dict[str, float] = {}
     mean_price = model.regression.curve.mean_price
@@ -166,7 +170,7 @@ def fit_history(
 def _with_interval(
     model: Model, wants_trend: bool, confidence: float, notes: list[str]
 ) -> tuple[Model, list[float]]:
-    """The model to report, and the ends of the intervals that its own must hold.
+    """The model to report, and the elasticities that its interval must be widened to include.
 
     A trend that nobody asked for is left out if that changes the elasticity by little.
     """
@@ -232,7 +236,7 @@ def _assumptions(history: History) -> Iterator[str]:
             "they count as floors on demand."
         )
     yield (
-        "The fit assumes that prices were not set in answer to demand. If you charged more when "
+        "The fit assumes that prices were not set in response to demand. If you charged more when "
         "you expected to be busy, buyers mind the price more than it shows. If people stocked up "
         "when the price was low, a lasting cut will sell less than it shows."
     )

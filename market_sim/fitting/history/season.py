@@ -89,7 +89,7 @@ def next_season(history: History, curve: Curve, periods: int | None) -> Season:
 
 
 def price_range(history: History) -> tuple[float, float, float]:
-    """The prices that the history can speak for, as (from, to, step) in round numbers.
+    """The range of prices that the history covers, as (from, to, step) in round numbers.
 
     From 100 rows on, the cheapest and the dearest 1% of them do not count.
     """

@@ -27,12 +27,14 @@ _ORDER_WORDS = re.compile(
     r"first|second|st|nd|initial|follow|followup|up|down|high(?:er)?|low(?:er)?|upper|[hlu]"
 )
 _RUNG = re.compile(r"(?<![Qq\d])\d[.,]?\d|[$€£]")
-"""A name with a price in it belongs to a ladder."""
+"""A column whose name has a price in it belongs to the ladder layout, and not to this one."""
 _MOST_COLUMNS = 30
 
 
 def double_bounded(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
-    """The first price; the second, or a higher and a lower one; and the answers."""
+    """The layout with the first price, the answers, and either the second price or both a higher
+    and a lower one.
+    """
     replies = _reply_columns(head, wanted)
     if not replies:
         return None
@@ -51,7 +53,7 @@ def double_bounded(head: Head, wanted: Wanted, notes: list[str]) -> Layout | Non
         )
     first, *second = found[0]
     notes.append(
-        f"took each row for two offers: first {label(head, first)}, then "
+        f"read each row as two offers: first {label(head, first)}, then "
         f"{' or '.join(label(head, place) for place in second)}"
     )
     prices = [at(wanted.price, place)._replace(optional=place != first) for place in found[0]]
@@ -59,12 +61,14 @@ def double_bounded(head: Head, wanted: Wanted, notes: list[str]) -> Layout | Non
 
 
 def _reply_columns(head: Head, wanted: Wanted) -> list[Column]:
-    """One column of 'yn' and the like; or four that count those; or two or three of yes or no."""
+    """The columns of answers: one with 'yn' and the like, four that count those, or two or three
+    with yes or no.
+    """
     column, places = wanted.accepted, range(head.width)
     pairs = [n for n in places if is_plausible(head, n, "answers")]
     if pairs and (named := named_place(head, column, [])) is not None:
         pairs = [n for n in pairs if n == named]
-    pairs = [n for n in pairs if set(head.cells(n)) != {"NY"}]  # New York
+    pairs = [n for n in pairs if set(head.cells(n)) != {"NY"}]  # 'ny' alone may mean New York
     if len(pairs) == 1 and not column.yes:
         return [at(column, pairs[0])._replace(cells="answers")]
     if column.choice is not None:
@@ -108,7 +112,9 @@ def _first_answers(head: Head, column: Column) -> Floats:
 
 
 def _price_places(head: Head, places: Sequence[int], said_yes: Floats) -> list[tuple[int, ...]]:
-    """Each (first, second) that moves as the answers say; else each (first, higher, lower)."""
+    """Each pair of columns (first, second) whose prices move as the answers say. If there is none,
+    each triple (first, higher, lower).
+    """
     values = {
         n: np.array([rough_value(cell_at(row, n)) for _, row in head.rows], float) for n in places
     }
@@ -153,7 +159,9 @@ def _evidence(table: Table, notes: list[str], prices: int, replies: Sequence[Col
 
 
 def _second_answers(answers: Sequence[Floats], table: Table) -> Floats:
-    """They may be in two columns, for the higher and the lower price, of which one is blank."""
+    """The second answers. They may be in two columns, for the higher and the lower price, of which
+    one is blank.
+    """
     if len(answers) == 3 and len(both := np.flatnonzero(~np.isnan(answers[1] + answers[2]))):
         raise InputError(
             f"line {table.lines[both[0]]} answers both the higher and the lower price; leave "

@@ -60,7 +60,9 @@ def ladder(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
             "count the questions; if each column is one price, put that in its name, as in '$10'"
         )
     shown = ", ".join(f"{price:.12g}" for price in prices)
-    notes.append(f"took each row for one person, and the prices {shown} from the columns' names")
+    notes.append(
+        f"read each row as one person, and took the prices {shown} from the columns' names"
+    )
     columns = [at(wanted.accepted, place)._replace(optional=True) for place in rungs]
     return Layout(columns, partial(_evidence, prices=prices))
 

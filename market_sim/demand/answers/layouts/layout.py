@@ -33,7 +33,7 @@ class Layout(NamedTuple):
 
 
 def at(column: Column, place: int) -> Column:
-    """`column`, with the choice made."""
+    """A copy of `column` that points at this place."""
     return column._replace(choice=place + 1)
 
 

@@ -26,7 +26,9 @@ _PERIOD = re.compile(r"date|day|week|wk|month|period|quarter|year|created|timest
 
 
 def sales_history(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
-    """Pass a sales history on, so that a flag beside the sales is never taken for the answers."""
+    """Raise OtherLayout for a sales history, so that a column of 0 and 1 beside the sales is never
+    taken for the answers.
+    """
     if not is_history(head, wanted):
         return None
     raise OtherLayout(

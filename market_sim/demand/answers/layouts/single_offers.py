@@ -73,7 +73,7 @@ def _answers(head: Head, wanted: Wanted, notes: list[str]) -> Column:
     column = wanted.accepted
     if not column.yes and (place := quantity_place(head, wanted)) is not None:
         notes.append(
-            f"took each row for one person, and any {label(head, place)} above 0 for a yes; if a "
+            f"read each row as one person, and any {label(head, place)} above 0 as a yes; if a "
             f"row is a day's or a shop's sales, that is wrong: set {option_name('offers_column')}"
         )
         return at(column, place)._replace(yes=(ANY_QUANTITY,))
