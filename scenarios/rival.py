@@ -93,8 +93,8 @@ def main():
         if rival_stock == 1:
             nash = rows[prices.index(NASH_PRICE)]
             theirs = nash.recorded["rival_profit"][:, -1].mean() / buyers
-            low, high = (end / buyers for end in nash.profit_interval)
-            print(f"  At the Nash price we earn {low:.4f} to {high:.4f} (95% interval),", end=" ")
+            ours, se = nash.profit / buyers, nash.profit_se / buyers
+            print(f"  At the Nash price we earn {ours:.4f} (standard error {se:.4f}),", end=" ")
             print(f"and the rival {theirs:.4f}. Theory says 0.2229.")
     axes.axvline(NASH_PRICE, color="grey", linestyle=":")
     axes.set(xlabel="our fixed price (dotted: the Nash price)", ylabel="our profit for each buyer")

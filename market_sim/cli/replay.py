@@ -23,6 +23,21 @@ def replay(
             "You may repeat this flag.",
         ),
     ] = None,
+    behaviour: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="The log's behaviour, such as my_file.py:MyClass. --strategy needs it, because"
+            " replay never runs code that only a log names.",
+        ),
+    ] = None,
+    feature: Annotated[
+        list[str] | None,
+        Option(
+            metavar="KIND",
+            help="One of the log's features, for --strategy. Repeat this flag for each, in order.",
+        ),
+    ] = None,
     export: Annotated[
         Path | None,
         Option(metavar="DIR", help="Write the log as CSV and Parquet tables, in a new folder."),
@@ -51,6 +66,7 @@ def replay(
     home.check()
     with output.working("replaying") as advance:
         from market_sim.events.reader import logs_in
+        from market_sim.replaying.logged_extensions import Named
         from market_sim.replaying.replay import replay_logs
         from market_sim.replaying.result import folder_dict
 
@@ -59,8 +75,12 @@ def replay(
             logs_in(log) if folder else [log],
             options.strategy_tables(strategy or ()),
         )
+        named = Named(
+            options.strategy_tables([behaviour])[0] if behaviour else None,
+            options.strategy_tables(feature or ()),
+        )
         with options.naming_flags({"strategy": strategy}):
-            replays = replay_logs(paths, strategies, export, advance)
+            replays = replay_logs(paths, strategies, export, named, advance)
     if export is not None:
         output.say(f"The tables are in {export}")
     if as_json:

@@ -139,17 +139,20 @@ class ExtendedSimulation(Simulation):
         if checkouts := self._hooks["checkout"]:
             self.ledger.note("hold", buyer=number, price=price, inventory=left)
         else:
-            self._pay(buyer, price)
-        if not left:
+            self.ledger.sale(number, price, size)
+        if not left:  # before any hook can put an item back
             self.ledger.sold_out()
         if checkouts:
             self._settle(self._check_out(buyer, price))
+        else:
+            self._after_payment(buyer, price)
 
     def _check_out(self, buyer: Buyer, price: float) -> Process:
         number, size = self._sizes[buyer]
         answer = self._hooks["checkout"][0](buyer, price)
         if (yield from answer) if is_process(answer) else answer:
-            self._pay(buyer, price)
+            self.ledger.sale(number, price, size)
+            self._after_payment(buyer, price)
         else:
             self.inventory.put(size)
             del self._paid[number]
@@ -158,10 +161,9 @@ class ExtendedSimulation(Simulation):
             )
             self.seller.hear(number, price, False)
 
-    def _pay(self, buyer: Buyer, price: float) -> None:
-        number, size = self._sizes[buyer]
+    def _after_payment(self, buyer: Buyer, price: float) -> None:
+        number = self._sizes[buyer][0]
         self._paid[number] = price
-        self.ledger.sale(number, price, size)
         for hook in self._hooks["on_sale"]:
             if is_process(steps := hook(buyer, price)):
                 self._settle(steps)

@@ -1,12 +1,21 @@
 """A log's first line, checked. It is data: nothing that it names is imported or opened."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from market_sim._support.kinds import label_of
-from market_sim._support.params import Check, number, param, table_of, text, valid_seed, whole
+from market_sim._support.params import (
+    Check,
+    list_of,
+    number,
+    param,
+    table_of,
+    text,
+    valid_seed,
+    whole,
+)
 from market_sim.errors import InputError, quoted, under
 from market_sim.market import Market
 
@@ -33,11 +42,23 @@ def _kind(value: object) -> dict[str, Any]:
     return table
 
 
+def _kinds(value: object) -> Sequence[dict[str, Any]]:
+    return () if value in ((), []) else list_of(_kind, 100)(value)
+
+
 def _figures(value: object) -> dict[str, float]:
     if not isinstance(value, dict):
         raise InputError(f"must be a table, not {quoted(value)}")
     check: Check[float] = number()
-    known = ("best_price", "fixed_price", "online", "offline", "fluid", "opening_price")
+    known: tuple[str, ...] = (
+        "best_price",
+        "fixed_price",
+        "online",
+        "offline",
+        "fluid",
+        "opening_price",
+    )
+    known += ("simulated_fixed_price",)
     return {key: check(value[key]) for key in known if value.get(key) is not None}
 
 
@@ -53,6 +74,8 @@ class Header:
     seed: int = param(valid_seed, "the run's seed", 1)
     replication: int = param(whole(), "which replication this is", 0)
     benchmarks: dict[str, float] | None = param(_figures, "those that the run computed", None)
+    behaviour: dict[str, Any] | None = param(_kind, "the behaviour's record", None)
+    features: Sequence[dict[str, Any]] = param(_kinds, "the features' records", ())
 
     @classmethod
     def of(cls, event: Mapping[str, Any]) -> "Header":
@@ -64,6 +87,11 @@ class Header:
     def max_price(self) -> float:
         """The ceiling on prices."""
         return self.market.max_price or 1.0
+
+    @property
+    def extended(self) -> bool:
+        """Whether the market had a behaviour, or a feature of a user's."""
+        return bool(self.behaviour or self.features)
 
     @property
     def label(self) -> str:

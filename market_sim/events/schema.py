@@ -19,6 +19,8 @@ FIELDS: dict[str, dict[str, type]] = {
     "cancellation": {"buyer": int, "refund": float, "inventory": int},
     "price_limited": {"buyer": int, "wanted": float, "price": float},
     "review": {"inventory": int, "buyers_left": float},
+    "brought": {"buyer": int, "value": float, "items": int},
+    "custom": {"name": str, "fields": dict},
     "run_finished": {"sold": int, "revenue": float},
 }
 """Each event also has `event` and `time`."""
@@ -37,7 +39,14 @@ FEATURE_OF = {
     "cancellation": "cancellations",
     "price_limited": "limits",
 }
-_WORDS = {int: "a whole number", float: "a number", bool: "true or false"}
+EXTENSION_EVENTS = ("brought", "custom")
+_WORDS = {
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    str: "text",
+    dict: "a table",
+}
 
 
 class Fault(Exception):
@@ -63,6 +72,6 @@ def check_fields(event: Any) -> None:
 
 def _is(value: Any, kind: type) -> bool:
     """JSON has one type of number, so 3 and 3.0 are the same."""
-    if kind is bool:
-        return type(value) is bool
+    if kind not in (int, float):
+        return type(value) is kind
     return type(value) in (int, float) and (kind is float or value % 1 == 0)

@@ -11,15 +11,16 @@ import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim.events.schema import FEATURE_OF
+from market_sim.events.schema import EXTENSION_EVENTS, FEATURE_OF
 
 NONE = math.nan
 """In a column that does not apply to a row."""
-EVENTS = ("sale", *FEATURE_OF)
+EVENTS = ("sale", *FEATURE_OF, *EXTENSION_EVENTS)
 """An `event` column holds places in this list."""
 SALE, HOLD, HOLD_ABANDONED, WAITING, GAVE_UP, RESTOCK, CANCELLATION, PRICE_LIMITED = map(
-    float, range(len(EVENTS))
+    float, range(1 + len(FEATURE_OF))
 )
+BROUGHT, CUSTOM = (float(EVENTS.index(name)) for name in EXTENSION_EVENTS)
 _ROWS = 2**15
 
 
@@ -64,7 +65,7 @@ class Tables:
     ledger: Spool
     """Whatever moves stock or money. `paid` is what the seller took in."""
     delays: Spool
-    """The other events of market features: waits, and prices held back."""
+    """The other events of features: waits, prices held back, buyers brought, and a user's own."""
 
     def flush(self) -> None:
         """Flush every table."""

@@ -66,15 +66,15 @@ class EventLog(structlog.BoundLoggerBase):
     def review(
         self, time: float, inventory: int, buyers_left: float, wanted: float, price: float
     ) -> None:
-        """The seller sets a period's price. It has `wanted` only if a limit stood in the way, and
-        no `price` if there will be no offers."""
+        """The seller sets a period's price. It has `wanted` only if a limit or a feature changed
+        it, and no `price` if there will be no offers."""
         event = {
             "event": "review",
             "time": time,
             "inventory": inventory,
             "buyers_left": buyers_left,
         }
-        if wanted != price:
+        if wanted not in (price, math.inf):
             event["wanted"] = wanted
         if price < math.inf:
             event["price"] = price

@@ -8,6 +8,7 @@ import numpy as np
 
 from market_sim._support.params import list_of
 from market_sim.benchmarks.summary import Benchmarks
+from market_sim.engines.extensions import check_extensions, earlier_seasons_of
 from market_sim.engines.outcome import OFFERS, Outcome
 from market_sim.errors import InputError, under, warn
 from market_sim.events.header import Header
@@ -16,6 +17,7 @@ from market_sim.experiments.samples import CellBenchmarks
 from market_sim.market import MarketInfo
 from market_sim.replaying.account import Columns
 from market_sim.replaying.audit.log_audit import Audited
+from market_sim.replaying.logged_extensions import Extensions
 from market_sim.replaying.logged_setting import LoggedSetting, rebuilt
 from market_sim.results.curves import Curves
 from market_sim.results.rows import Results
@@ -47,7 +49,7 @@ def _is_logged(thing: object, header: Header) -> bool:
 
 def play_again(
     log: Audited,
-    setting: LoggedSetting,
+    extensions: Extensions,
     known: CellBenchmarks,
     timeline: Columns,
     strategies: Sequence[Strategy],
@@ -55,17 +57,25 @@ def play_again(
 ) -> Results:
     """Play with the logged seed and replication, so that every chance falls as it did. With
     `paths`, each strategy's events are logged."""
+    setting = LoggedSetting(log, extensions.behaviour, extensions.features)
+    check_extensions(setting)
+    if earlier_seasons_of(setting.behaviour) and not setting.known:
+        problem = "its earlier seasons need the demand and arrivals, which this log cannot give"
+        raise InputError(f"{problem}; add the strategy to the scenario and run that", "behaviour")
     for strategy in strategies:
         if strategy.oracle and not setting.values.laws:
             problem = "must be told the demand, which cannot be rebuilt from this log"
             raise InputError(f"{strategy.label} {problem}; try a strategy that learns it")
     header, benchmarks, curve = log.header, known.benchmarks, known.curve
+    if not extensions.as_logged:
+        note = "The behaviour or the features are not the logged ones, so no benchmark applies."
+        benchmarks, curve = Benchmarks(notes=(note,)), None
     runner = CellRunner(Cell({}, setting, tuple(strategies)), header.seed, 1, "auto")
     runner.say_warnings()
     batch = range(header.replication, header.replication + 1)
     outcomes = runner.outcomes(benchmarks, batch, paths, lambda block: None)
     for prepared, outcome in zip(runner.strategies, outcomes, strict=True):
-        if prepared.record == header.strategy and log.complete:
+        if prepared.record == header.strategy and log.complete and extensions.as_logged:
             _compare(outcome, timeline, header, setting.info)
     if not log.complete:
         benchmarks = Benchmarks(notes=("The log is cut off: these are only its buyers so far.",))
@@ -86,4 +96,6 @@ def _compare(outcome: Outcome, logged: Columns, header: Header, market: MarketIn
         warn(
             f"played again, {header.label} departs from the logged offers before time "
             f"{time:g}: the log was edited, or written by another version of the strategy"
+            + " or of the behaviour or features"
+            * header.extended
         )

@@ -2,14 +2,14 @@
 
 import functools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, NoReturn
 
 import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.kinds import Catalogue, K, plain
+from market_sim._support.kinds import Catalogue, K, Kind, plain
 from market_sim.demand.arrivals.clocks import Arrivals, Clock
 from market_sim.demand.catalogue import ARRIVALS, DEMANDS
 from market_sim.demand.setting import Block, Reviews, Setting
@@ -49,21 +49,29 @@ def _safe_to_build(thing: Any) -> Any:
 
 
 class LoggedSetting(Setting):
-    """Whatever the seed and replication, the buyers are those of the log.
+    """The buyers are those of the log, except in a behaviour's earlier seasons.
 
     A demand or arrival process that cannot be rebuilt gets a stand-in of which nothing is known.
     """
 
-    def __init__(self, log: Audited) -> None:
+    def __init__(
+        self, log: Audited, behaviour: Kind | None = None, features: Sequence[Kind] = ()
+    ) -> None:
         header, self._tables, self._path = log.header, log.tables, log.path
+        self._replication, self._given = header.replication, (behaviour, features)
         buyers, horizon, arrivals = _season(log)
         market = attrs.evolve(header.market, buyers=buyers, max_price=header.max_price)
-        self._record = {
+        self._record: dict[str, Any] = {
             "market": plain(market),
             "demand": header.demand,
             "arrivals": arrivals,
             "horizon": horizon,
         }
+        extensions = {
+            "behaviour": behaviour or header.behaviour,
+            "features": features or header.features,
+        }
+        self._record |= plain({key: given for key, given in extensions.items() if given})
         demand, process = rebuilt(header.demand, DEMANDS), arrivals and rebuilt(arrivals, ARRIVALS)
         with warnings.catch_warnings(action="ignore", category=MarketWarning):
             self.known = bool(demand and (process or not arrivals)) and self._fit(
@@ -78,7 +86,7 @@ class LoggedSetting(Setting):
             )
             stand_in = _UnknownArrivals(horizon)
             if not (fitted or self._fit(market, demand, stand_in)):
-                super().__init__(market, _UnknownDemand(), stand_in)
+                super().__init__(market, _UnknownDemand(), stand_in, behaviour, features)
         if arrivals is None:
             self.arrivals = None
         self._record["market"]["buyers"] = self.info.buyers
@@ -88,7 +96,7 @@ class LoggedSetting(Setting):
         if demand is None:
             return False
         try:
-            super().__init__(market, demand, arrivals)
+            super().__init__(market, demand, arrivals, *self._given)
         except InputError:
             return False
         return True
@@ -100,7 +108,12 @@ class LoggedSetting(Setting):
     def batch_size(self) -> int:
         return 1
 
-    def buyers(self, seed: int = 0, replications: range = range(1)) -> Iterator[Block]:
+    def buyers(self, seed: int = 0, replications: range | None = None) -> Iterator[Block]:
+        if replications is None or replications.start == self._replication:
+            return self._logged_buyers()
+        return super().buyers(seed, replications)
+
+    def _logged_buyers(self) -> Iterator[Block]:
         first, told, groups = 0, iter(self._tables.hints), iter(self._tables.sizes)
         for rows in self._tables.buyers:
             hints, times = next(told, {}), rows["time"]

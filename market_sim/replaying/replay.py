@@ -23,6 +23,7 @@ from market_sim.replaying.account import Columns, price_table, season_totals, ti
 from market_sim.replaying.audit.log_audit import Audited, audit
 from market_sim.replaying.counterfactuals import chosen_strategies, play_again
 from market_sim.replaying.export import Export, exporting
+from market_sim.replaying.logged_extensions import Named, chosen_extensions
 from market_sim.replaying.logged_setting import LoggedSetting
 from market_sim.replaying.regret import LogBenchmarks, exact_benchmarks, regret_parts
 from market_sim.replaying.result import Replay, ReplayDetails, replay_details
@@ -35,40 +36,56 @@ _Markets = dict[bytes, tuple[Benchmarks, dict[str, Any]]]
 
 
 def replay(
-    log: Location, strategies: Sequence[object] = (), *, export: Location | None = None
+    log: Location,
+    strategies: Sequence[object] = (),
+    *,
+    export: Location | None = None,
+    behaviour: object = None,
+    features: Sequence[object] = (),
 ) -> Replay:
     """Audit an event log, account for its regret, and play `strategies` on the same buyers.
 
     A strategy is given as in a `Scenario`. The logged kind's name alone stands for the logged
     strategy. `export` is a new or empty folder for tidy tables. Raises AuditError at the first bad
-    line. Nothing that the log names is imported, run or opened.
+    line. Nothing that the log names is imported, run or opened. So to play `strategies` where the
+    log had a `behaviour` or `features` of your own, give those again. They get their logged keys.
     """
     with under("log"):
         log = as_path(log)
     if log.is_dir():
         raise InputError(f"{log} is a folder; replay_folder replays every log in it")
     with notebook_progress("replaying") as bar:
-        return replay_logs([log], strategies, export, bar)[0]
+        return replay_logs([log], strategies, export, Named(behaviour, features), bar)[0]
 
 
 def replay_folder(
-    folder: Location, strategies: Sequence[object] = (), *, export: Location | None = None
+    folder: Location,
+    strategies: Sequence[object] = (),
+    *,
+    export: Location | None = None,
+    behaviour: object = None,
+    features: Sequence[object] = (),
 ) -> list[Replay]:
     """`replay` each log in a folder or below it, such as a run folder, in order of name."""
     with notebook_progress("replaying") as bar:
-        return replay_logs(logs_in(Path(folder)), strategies, export, bar)
+        return replay_logs(
+            logs_in(Path(folder)), strategies, export, Named(behaviour, features), bar
+        )
 
 
 def replay_logs(
     paths: Sequence[Path],
     strategies: Sequence[object],
     export: Location | None,
+    named: Named,
     advance: Callable[[float], None] = lambda share: None,
 ) -> list[Replay]:
     """Every log is audited even if one fails, so that all that fail are named."""
     replays: list[Replay] = []
     failures: list[AuditError] = []
     markets: _Markets = {}
+    if not strategies and (named.behaviour is not None or named.features):
+        warn("a behaviour and features are used only to play a strategy, and none is given")
     with nullcontext() if export is None else exporting(Path(export)) as exporter:
         for done, path in enumerate(paths):
             try:
@@ -80,7 +97,7 @@ def replay_logs(
                     chosen = chosen_strategies(strategies, reader.header)
                     log = audit(reader, tables, _within(advance, done, len(paths)))
                     try:
-                        found = _analyse(log, chosen, exporter, markets)
+                        found = _analyse(log, chosen, named, exporter, markets)
                     except InputError as error:
                         raise InputError(f"{error.problem} (replaying {path})", error.key) from None
                     details = attrs.evolve(replay_details(found), warnings=tuple(said))
@@ -107,7 +124,11 @@ def _within(advance: Callable[[float], None], done: int, count: int) -> Callable
 
 
 def _analyse(
-    log: Audited, strategies: Sequence[Strategy], export: Export | None, markets: _Markets
+    log: Audited,
+    strategies: Sequence[Strategy],
+    named: Named,
+    export: Export | None,
+    markets: _Markets,
 ) -> Replay:
     setting, header, tables = LoggedSetting(log), log.header, log.tables
     if (key := orjson.dumps([setting.record(), header.benchmarks])) not in markets:
@@ -120,10 +141,11 @@ def _analyse(
     best, (welfare, fees, events) = LogBenchmarks.of(log, setting, exact), season_totals(tables)
     columns, results = _timeline(log, setting, best), Results([], header.seed)
     if strategies:
+        extensions = chosen_extensions(named, header)
         paths = export.log_paths(len(strategies)) if export and log.complete else []
         curve = best.curves[best.benchmarks.regret_against][np.newaxis]
         known = CellBenchmarks(best.benchmarks, curve, summary)
-        results = play_again(log, setting, known, columns, strategies, paths)
+        results = play_again(log, extensions, known, columns, strategies, paths)
     return Replay(
         log=log.path,
         complete=log.complete,

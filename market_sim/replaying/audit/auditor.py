@@ -327,7 +327,7 @@ class Auditor:
         if counted and expected not in (None, self.buyer + 1):
             raise Fault(f"the run ends after {self.buyer + 1} of its {expected} buyers")
         late = time > self.horizon and set(header.market.features) <= {"limits", "groups"}
-        if header.native and (late or time < self.horizon):
+        if header.native and ((late and not header.extended) or time < self.horizon):
             raise Fault(f"the run ends at time {time}, but the season ends at {self.horizon}")
         slack = 1e-9 * abs(self.revenue)  # other tools may add up in another order
         if event["sold"] != self.sold or abs(event["revenue"] - self.revenue) > slack:

@@ -9,13 +9,14 @@ import attrs
 from market_sim._support.kinds import plain
 from market_sim.events.header import Header
 from market_sim.events.reader import LogReader
-from market_sim.events.schema import FEATURE_OF, Fault, check_fields
+from market_sim.events.schema import EXTENSION_EVENTS, FEATURE_OF, Fault, check_fields
 from market_sim.events.spool import Tables
 from market_sim.events.writer import format_for
 from market_sim.replaying.audit.auditor import Auditor, State
 from market_sim.replaying.audit.features import (
     cancellations,
     costs,
+    extensions,
     groups,
     holds,
     limits,
@@ -29,8 +30,8 @@ _FEATURES: dict[str, Callable[[Auditor, Any], None]] = {
     "holds": holds.add_rules,
     "cancellations": cancellations.add_rules,
     "patience": patience.add_rules,
-    "groups": groups.add_rules,
 }
+_LEFT_TO_EXTENSIONS = ("cancellations", "patience")
 _FLUSH_LINES = 4096
 _OUT_OF_PLACE = {
     "offer": "this offer does not follow the arrival of a buyer who has had none",
@@ -94,12 +95,19 @@ def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> A
 def _auditor(header: Header, tables: Tables) -> Auditor:
     auditor, market = Auditor(header, tables), header.market
     for name, add_rules in _FEATURES.items():
-        if feature := getattr(market, name):
+        replaced = header.extended and name in _LEFT_TO_EXTENSIONS
+        if (feature := getattr(market, name)) and not replaced:
             add_rules(auditor, feature)
-    if format_for({"market": plain(market)}) > 1:
+    if header.extended:
+        extensions.add_rules(auditor, market)
+    if market.groups:
+        groups.add_rules(auditor, market.groups)
+    if header.extended or format_for({"market": plain(market)}) > 1:
         costs.add_rules(auditor, market)
-    if market.limits:
-        (reviews if market.limits.review_every else limits).add_rules(auditor, market.limits)
+    if market.limits and market.limits.review_every:
+        reviews.add_rules(auditor, market.limits)
+    elif market.limits and not header.extended:
+        limits.add_rules(auditor, market.limits)
     return auditor
 
 
@@ -123,7 +131,10 @@ def _diagnosis(event: Any, error: Exception, state: State, auditor: Auditor) -> 
     name = event["event"]
     if name in state:
         return f"this {name} has no {error.args[0]}" if isinstance(error, KeyError) else error
-    if name in FEATURE_OF and FEATURE_OF[name] not in auditor.header.market.features:
+    if name in EXTENSION_EVENTS and name not in auditor.between:
+        return f"a {name} event needs a behaviour or features, which this run does not have"
+    lacking = name in FEATURE_OF and FEATURE_OF[name] not in auditor.header.market.features
+    if lacking and name not in {*auditor.between, *auditor.accepted}:
         return f"a {name} event needs market.{FEATURE_OF[name]}, which this run does not have"
     if name == "review" and name not in auditor.between:
         return "a review event needs market.limits.review_every, which this run does not have"

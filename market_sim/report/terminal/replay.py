@@ -31,6 +31,8 @@ _FEATURE_EVENTS = {
     "cancellation": ("cancellation", ""),
     "review": ("review", ""),
     "price_limited": ("price change", " held back"),
+    "brought": ("buyer", " brought"),
+    "custom": ("custom event", ""),
 }
 _MAX_PRICE_ROWS = 12
 _TIMELINE_ROWS = 5

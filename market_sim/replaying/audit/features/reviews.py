@@ -45,7 +45,7 @@ class _ReviewRules:
             raise Fault("there is a review, but nothing is on sale")
         if event["buyers_left"] <= 0:
             raise Fault("buyers_left must be above 0")
-        if "wanted" in event:
+        if "wanted" in event and not auditor.header.extended:  # or a feature may have changed it
             self._changes.hold_back(event, NONE)
         elif "price" in event:
             auditor.check_price(event["price"])
@@ -62,7 +62,7 @@ class _ReviewRules:
         while auditor.now >= self._latest:
             self._pass_review()
         served = auditor.price < math.inf and auditor.inventory >= auditor.wanted_items
-        return self._owed if served else state
+        return self._owed if served and not auditor.header.extended else state
 
     def other_event(self, handler: Handler, event: Event) -> State:
         auditor = self._auditor
