@@ -40,7 +40,7 @@ STRATEGY = BASE + "[[strategies]]\n"
             "demand.phases.1.until: phases are out of order",
         ),
         (MARKET + MARKOV + "transitions = [[1, 0], [0.5, 0.4]]", "transitions.1: a row must sum"),
-        (MARKET + MARKOV + "transitions = [[1, 0], [0, 1]]", "give start"),
+        (MARKET + MARKOV + "transitions = [[1, 0], [0, 1]]", "set start"),
         (
             BASE + '[arrivals]\nkind = "poisson"\nrate = -1\nhorizon = 1',
             "arrivals.rate: must be at",
