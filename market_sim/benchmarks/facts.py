@@ -1,4 +1,16 @@
-"""Facts about a demand, and which of the paper's guarantees apply to it."""
+"""Facts about a demand, and which of the paper's guarantees apply to it.
+
+The paper defines regular as p S(p) concave in the price, but its proofs use concavity in the sales
+rate. That standard definition is used here. Shapes are checked on several thousand prices, for the
+demand as the market sees it after `max_price` is applied, and whatever prices are listed.
+
+The paper also asks for a twice differentiable distribution. Here a demand may have a lump at its
+highest value and still be regular or MHR. With a lump at 0 it may be regular, but not MHR. Any
+other lump, or a gap, rules out both.
+
+The root-k theorem asks that k/n be small enough. Its proof needs only that revenue is still rising
+at the sales rate k/n, so that is what is tested. Under MHR, k/n <= 1/4 is enough.
+"""
 
 import math
 from collections.abc import Callable

@@ -1,7 +1,11 @@
 """The best that a seller who knows the demand can do by changing the price: dynamic programming.
 
-With x items left, selling one gives up its marginal value V(x) - V(x-1). The next buyer then adds
-the most that H(q) - q (V(x) - V(x-1)) can be, which is at a corner of the hull.
+With t buyers and x items left, and S(p) the sales rate at the price p,
+
+    V(t, x) = V(t-1, x) + max(0, max over p of S(p) (p - V(t-1, x) + V(t-1, x-1))).
+
+So selling an item gives up its marginal value V(x) - V(x-1). The next buyer then adds the most
+that H(q) - q (V(x) - V(x-1)) can be, which is at a corner of the hull.
 
 The seller does not see a group's size before posting a price. So with groups, the marginal value
 is that of the items that the next group would take, on average over the sizes that fit.

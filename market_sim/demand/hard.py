@@ -3,6 +3,8 @@
 As shares of the ceiling, S(p) = thinning / 2p from 1/2 to 1, so all those prices earn the same.
 The values in one short stretch are then raised to its upper end, which becomes the best price.
 Outside that stretch S is unchanged, so only offers inside it can tell where it is.
+
+The paper takes its instances from earlier work, and gives only the thinning. The shape is ours.
 """
 
 from typing import ClassVar

@@ -1,4 +1,16 @@
-"""CappedUCB: the paper's Mechanism 1, with its grid of prices and its confidence constant."""
+"""CappedUCB: the paper's Mechanism 1, with its grid of prices and its confidence constant.
+
+Where the paper leaves a choice open:
+
+- It asks only that alpha be of the order of log n. The `paper` tuning takes ln n.
+- It gives delta for a general gamma only up to logarithms. `_delta` joins its two tunings.
+- It assumes k >= (ln n)^2. Where a formula gives a delta outside (0, 1), 1/2 is used instead.
+- It breaks ties arbitrarily. Here the highest price wins.
+- Its analysis allows any set of prices, so `prices`, or else `market.prices`, replaces the grid.
+- It assumes a known n and k, with k <= n. Here k may exceed n, though `practical` counts at most n
+  items. With an arrival process, n is the expected number of buyers. With restocks, k includes
+  them. The index always uses the season's whole n and k, not what is left.
+"""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +31,8 @@ from market_sim.strategies.tournament import Tournament
 PRACTICAL_DELTA = 0.05
 PRACTICAL_ALPHA = 0.02
 PRACTICAL_GROWTH, PRACTICAL_STOCK = 0.15, 300
-"""scenarios/tune_capped_ucb.py compares these with other choices."""
+"""The first two were chosen on random markets, and the others on the league and on uniform values.
+scenarios/tune_capped_ucb.py compares them with other choices."""
 
 
 def index(price: float, rate: float, offers: float, n: float, k: float, alpha: float) -> float:
@@ -106,7 +119,8 @@ def _alpha(market: MarketInfo, keys: Tuned) -> float:
 
     A run of refusals drops a good price for good, with a chance that falls exponentially in alpha.
     That costs a share of all k sales, so the chance must fall as a power of k. A sliding window
-    forgets the refusals, and needs no such term.
+    forgets the refusals, and needs no such term. The term has a cost where `max_price` is far too
+    high, as dear prices are tested for longer.
     """
     if keys.alpha is not None:
         return keys.alpha

@@ -1,4 +1,19 @@
-"""Descending prices: the paper's Mechanism 2."""
+"""Descending prices: the paper's Mechanism 2.
+
+It offers (1 + delta)^-l to ceil(delta n / log_(1+delta)(1/epsilon)) buyers, for l = 1, 2, ... It
+stops at a price that is at most epsilon, sells at a rate of at least (1 + delta) (k/n)^(1-delta),
+or earns at most R_max / (1 + delta)^2 per buyer, where R_max is the best revenue per buyer so far.
+
+Where the paper is unclear or silent:
+
+- Its prose has (1 - delta)^l and its pseudocode (1 + delta)^-l. The proof uses the second.
+- The rule on R_max applies only once R_max > 0, as the proof needs.
+- It records the best price seen, but posts the last one tried. So does this.
+- Its theorem and its lemma have different deltas. The default is the theorem's.
+- If the stock or the buyers run out during the descent, the season just ends.
+- With a price list, the descent starts at the highest listed price, and epsilon is a share of that.
+  The prices of the descent share delta n buyers equally.
+"""
 
 import math
 from typing import ClassVar
