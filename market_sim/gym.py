@@ -55,6 +55,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
     the place after the last is no offer. A price is due for each buyer, or with reviews at each
     review. The reward is the profit until the next is due; the last reward includes the salvage.
     `info` has "revenue" and "profit" so far, and "answers": each (price, sold) since the last step.
+    With a behaviour it also has "context", which is what the seller may know of the waiting buyer.
+    An action that is not allowed raises InputError, and the episode can go on.
 
     `reset(seed=s)` meets the buyers of replication 0 of seed s, and each later `reset()` those of
     the next replication. The seed defaults to the scenario's. A sweep needs `cell`, from 0.
@@ -119,6 +121,8 @@ class MarketEnv(gymnasium.Env[Floats, Any]):
         `strategy` is anything that a scenario takes as one. Call the function once for each step,
         and it earns what `market_sim.run` gives it for this seed and replication, unless the
         behaviour has `earlier_seasons`: here it learns from the episodes so far instead.
+
+        Under a wrapper, call `env.unwrapped.policy`, which uses unwrapped observations and actions.
         """
         self._open()
         with under("strategy"):

@@ -49,6 +49,17 @@ def replay(
     strategy. `export` is a new or empty folder for tidy tables. Raises AuditError at the first bad
     line. Nothing that the log names is imported, run or opened. So to play `strategies` where the
     log had a `behaviour` or `features` of your own, give those again. They get their logged keys.
+    A built-in behaviour is rebuilt from the log. One with `earlier_seasons` plays those first, so
+    it needs a demand and arrivals that can be rebuilt too.
+
+    At a review, a strategy gets the forecast that the log has. Where the logged season had no
+    stock, and so no review, the forecast is worked out again. If the arrivals cannot be rebuilt,
+    buyers are expected at an even pace. On an incomplete log, a strategy meets only the buyers so
+    far, and has no regret and no exported log.
+
+    The log is parsed once, and its events wait in temporary files of under half its size. Memory
+    holds only open holds, waiting buyers, sales that can still be cancelled, and about as many
+    values as there are items. With your own behaviour or features, it holds every buyer's value.
     """
     with under("log"):
         log = as_path(log)
@@ -66,7 +77,10 @@ def replay_folder(
     behaviour: object = None,
     features: Sequence[object] = (),
 ) -> list[Replay]:
-    """`replay` each log in a folder or below it, such as a run folder, in order of name."""
+    """`replay` each log in a folder or below it, such as a run folder, in order of name.
+
+    Every log that fails its audit is named. A log with no whole line gets only a warning.
+    """
     with notebook_progress("replaying") as bar:
         return replay_logs(
             logs_in(Path(folder)), strategies, export, Named(behaviour, features), bar

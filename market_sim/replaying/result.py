@@ -88,11 +88,22 @@ class Replay:
 
     @property
     def regret_parts(self) -> dict[str, float]:
-        """Amounts that add up to `regret`. A gain is negative."""
+        """Amounts that add up to `regret`. A gain is negative.
+
+        Against `simulated_fixed_price`, all of that benchmark's profit is taken to come from sales
+        at its price. So "left_unsold" and "sold_more" also hold any fees that it kept, and any
+        change that a feature made to its price.
+        """
         return dict(self._details.parts.get(self.benchmarks.regret_against, {}))
 
     def to_pandas(self, table: str = "timeline") -> Any:
-        """The "timeline" or the "prices" as a pandas DataFrame."""
+        """The "timeline" or the "prices" as a pandas DataFrame.
+
+        A row of the timeline counts what came before its time, and the last row counts everything.
+        `mean_price` is that of the offers since the row before. The profit so far includes the
+        salvage value of all that is not yet sold. The regret is what the benchmark's price had
+        earned by then, less that profit. It is NaN where that cannot be worked out from the log.
+        """
         with under("table"):
             return data_frame(getattr(self, one_of("timeline", "prices")(table)))
 

@@ -22,6 +22,11 @@ def write_report(
 ) -> Path:
     """Write the report of a run, a replay or a plan, as one HTML file that works offline.
 
+    A sweep gets a heat map, a table for each cell, and the plots of the two cells in which the
+    leader does worst and best. With three market sizes or more, it also gets a log-log plot. The
+    cells' tables stop at about 1,500 rows, and long numbers are rounded. The run folder has every
+    figure in full.
+
     An earlier report at `path` is replaced. Any other file there is an InputError.
     """
     path = Path(path)

@@ -29,6 +29,17 @@ def plot_beliefs(
 ) -> Figure:
     """What `auto` believed in the first season: the sales rate at each price, and an item's worth.
 
+    The first panel has the sales rates with a 90% band, after 5%, 30% and 85% of the season. The
+    second has what `auto` expected an item kept in stock to earn later. Dotted lines are the truth.
+
+    An item's true worth is how much less a seller who knows the demand would earn without it. That
+    seller may change the price for each buyer, even if the market has limits. The line is left out
+    where buyers are not independent, where the market has other features than groups and limits,
+    and past about 40 million buyers times items (10 million with Poisson arrivals).
+
+    The numbers are in `Result.recorded`, under "prices", "sales_rate", "sales_rate_low",
+    "sales_rate_high", "item_worth" and "exact_item_worth".
+
     `strategy` is a label; the default is the first strategy that recorded beliefs. `ax` is a pair
     of axes, or one for the sales rates alone.
     """

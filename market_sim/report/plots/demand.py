@@ -26,7 +26,10 @@ _PACE = Style(GREY, "", "--")
 
 
 def plot_demand(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
-    """The share of the season's buyers who would pay each price."""
+    """The share of the season's buyers who would pay each price.
+
+    Where demand changes, this is the average over the season. Your own demand class has no curve.
+    """
     rows, _ = drawn_rows(results, cell)
     prices, rates = _demand_curve(rows[0])
     market = details_of(rows[0]).market
@@ -47,7 +50,11 @@ def plot_demand(results: Results, cell: int | None = None, *, ax: Axes | None = 
 
 
 def plot_offers(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
-    """What each price would earn if posted all season and, below, each strategy's offers."""
+    """What each price would earn if posted all season and, below, each strategy's offers.
+
+    The curve is only a guide where buyers are not independent draws from one distribution, or the
+    market has holds, restocks or cancellations. Your own demand class has no curve.
+    """
     rows, styles = drawn_rows(results, cell)
     prices, profits = profit_curve(rows[0])
     strips, upper = _STRIP * len(rows) + 4, 110 if len(prices) else 0

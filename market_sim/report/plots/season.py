@@ -26,7 +26,11 @@ _CHANGE, _VALUE = Style("#9aa3ae", "", "-."), Style("#b9c0c9")
 
 
 def plot_regret(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
-    """Each strategy's mean regret so far, with its 95% interval as a band."""
+    """Each strategy's mean regret so far, with its 95% interval as a band.
+
+    If a few bad strategies have over three times the regret of the others, the plot is cut to fit
+    the others. The key then says where the lines that leave the plot end.
+    """
     rows, styles = drawn_rows(results, cell)
     if not has_regret(rows[0]):
         return canvas.blank("Regret so far", "Regret over time is not known here.", ax)
@@ -77,7 +81,12 @@ def _where_it_ends(row: Result) -> str:
 
 
 def plot_prices(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
-    """The mean price that each strategy offered over time, against the best fixed price."""
+    """The mean price that each strategy offered over time, against the best fixed price.
+
+    With `phases`, `drift` and `seasonal` it also shows the buyers' mean value. The changes of
+    `phases` are marked. The switches of `markov` differ in each replication, so those of the first
+    are marked, if it has at most 40.
+    """
     rows, styles = drawn_rows(results, cell)
     details, best = details_of(rows[0]), wording.best_price(rows[0].benchmarks)
     if not offered(rows):

@@ -34,7 +34,10 @@ _SHADES = LinearSegmentedColormap.from_list("share", ["#e8853a", "#fcfaf7", SKY]
 
 
 def plot_shares(results: Results, *, ax: Axes | None = None) -> Figure:
-    """A heat map of profit as a share of the benchmark, by cell and strategy."""
+    """A heat map of profit as a share of the benchmark, by cell and strategy.
+
+    Past 100 cells, it has colours without figures.
+    """
     columns = [standing.rows[0] for standing in standings(results)[:MAX_LINES]]
     shares = np.array([_shares(rows, columns) for rows in rows_by_cell(results)])
     labelled = len(shares) <= MAX_LABELLED_CELLS
