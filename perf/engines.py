@@ -79,9 +79,9 @@ class Greedy:
 
 
 def bare_python_loop(rng: np.random.Generator, count: int) -> float:
-    strategy, stock, revenue = Markdown(None, rng), count, 0.0
+    strategy, state, stock, revenue = Markdown(None, rng), ms.State, count, 0.0
     for buyer, value in enumerate(rng.random(count).tolist()):
-        price = strategy.price(ms.State(buyer, stock, count - buyer))
+        price = strategy.price(state(buyer, stock, count - buyer))
         sold = value >= price
         strategy.observe(price, sold)
         if sold:

@@ -24,26 +24,5 @@ def main() -> None:
             report(what, seconds / capped, most=20, note=f"{seconds * 1e9:.0f} ns")
 
 
-def under_limits() -> None:
-    """`auto` with limits, against `auto` without them."""
-    for buyers in (10_000, 100_000):
-        rules = {
-            "none": {},
-            "min_interval": {"min_interval": buyers / 30},
-            "markdowns_only": {"markdowns_only": True},
-            "30 reviews": {"review_every": buyers / 30},
-        }
-        jobs = []
-        for limits in rules.values():
-            market = ms.Market(buyers=buyers, inventory=buyers // 4, limits=limits)
-            scenario = ms.Scenario(market, "uniform", ["auto"], replications=OFFERS // buyers)
-            jobs.append((partial(ms.run, scenario, workers=1), OFFERS))
-        free, *limited = side_by_side(*jobs, rounds=3)
-        for name, seconds in zip(list(rules)[1:], limited, strict=True):
-            what = f"auto with {name} over no limits, n = {buyers:,}"
-            report(what, seconds / free, most=5, note=f"{seconds * 1e9:.0f} ns")
-
-
 if __name__ == "__main__":
     main()
-    under_limits()

@@ -41,6 +41,15 @@ def index(price: float, rate: float, offers: float, n: float, k: float, alpha: f
     return price * min(k, n * (rate + doubt + math.sqrt(doubt * rate)))
 
 
+def surely_above(level: float, sales: float, offers: float, alpha: float) -> bool:
+    """Whether s + alpha/(N+1) + sqrt(alpha s/(N+1)) is above `level` by more than rounding.
+
+    Both sides are multiplied by N (N+1) and squared, since division and roots are slow.
+    """
+    gap = (level * (1 + 1e-9) * offers - sales) * (offers + 1) - alpha * offers
+    return gap * abs(gap) < alpha * sales * offers * (offers + 1)
+
+
 class CappedUCBPricer(Pricer):
     """Each price is an arm. Its margin share stands for the paper's price in [0, 1]."""
 
@@ -49,20 +58,30 @@ class CappedUCBPricer(Pricer):
         self.alpha = _alpha(market, keys)
         self.prices, self.shares, delta, self.warnings = _grid(market, keys)
         self.parameters = {**delta, "alpha": self.alpha}
-        self.offers, self.sales = np.zeros((2, len(self.prices)))
+        self.offers, self.sales = np.zeros((2, len(self.prices)), dtype=np.int64)
         self.ranking = Tournament(self.shares * index(1.0, 1.0, 0.0, self.n, self.k, self.alpha))
+        self.level = math.inf
+        """The leader stays ahead while the bound on its sales rate is above this."""
 
     def price(self, state: State) -> float:
         return float(self.prices[unsigned(self.ranking.leader)])
 
     def observe(self, price: float, sold: bool) -> None:
-        arm = self.arm_of(price)
+        arm, leader = self.arm_of(price), unsigned(self.ranking.leader)
         self.offers[arm] = offers = self.offers[arm] + 1
         self.sales[arm] = sales = self.sales[arm] + sold
-        self.rank(arm, sales / offers, offers)
+        if arm != leader:
+            self.rank(leader)
+        elif surely_above(self.level, float(sales), float(offers), self.alpha):
+            return  # only for speed: ranking it again would change no offer
+        self.rank(arm)
+        share = self.shares[unsigned(self.ranking.leader)]
+        self.level = self.ranking.runner_up / (share * self.n) if share > 0 else math.inf
 
-    def rank(self, arm: int, rate: float, offers: float) -> None:
-        """Give an arm the index that it has after so many offers, at this sales rate."""
+    def rank(self, arm: int) -> None:
+        """Bring an arm's index up to date. Its sales rate is 1 until it has been offered."""
+        offers = self.offers[arm]
+        rate = self.sales[arm] / offers if offers else 1.0
         self.ranking.rescore(arm, index(self.shares[arm], rate, offers, self.n, self.k, self.alpha))
 
     def arm_of(self, price: float) -> int:

@@ -45,12 +45,12 @@ class SlidingPricer(CappedUCBPricer):
         old_arm, old_sale = self.past_arms[place], self.past_sales[place]
         self.past_arms[place], self.past_sales[place] = arm, sold
         self.oldest = self.oldest + 1 if self.oldest + 1 < len(self.past_arms) else 0
-        self.count(arm, 1.0, 1.0 * sold)
+        self.count(arm, 1, int(sold))
         if old_arm >= 0:
-            self.count(unsigned(old_arm), -1.0, -1.0 * old_sale)
+            self.count(unsigned(old_arm), -1, -int(old_sale))
 
-    def count(self, arm: int, more_offers: float, more_sales: float) -> None:
-        """Add to an arm's counts, or take from them. An arm without offers has sales rate 1."""
-        self.offers[arm] = offers = self.offers[arm] + more_offers
-        self.sales[arm] = sales = self.sales[arm] + more_sales
-        self.rank(arm, sales / offers if offers else 1.0, offers)
+    def count(self, arm: int, offers: int, sales: int) -> None:
+        """Add to an arm's counts, or take from them."""
+        self.offers[arm] += offers
+        self.sales[arm] += sales
+        self.rank(arm)
