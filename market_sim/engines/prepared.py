@@ -124,7 +124,7 @@ def _emptied(value: object) -> object:
 
 def _opening(strategy: Strategy, setting: Setting) -> Pricer:
     pricer = opening_pricer(strategy, setting)
-    if pricer.follows_limits or not setting.info.groups:
+    if pricer.allows_for_rules or not setting.info.groups:
         return pricer
     size, in_groups = mean_group_size(setting.info), copy.copy(setting)
     in_groups.info = attrs.evolve(setting.info, inventory=math.ceil(setting.info.inventory / size))
@@ -135,9 +135,9 @@ def _warnings(pricer: Pricer, market: MarketInfo) -> tuple[str, ...]:
     found = list(pricer.warnings)
     limits = market.limits
     only_reviews = limits and limits == Limits(review_every=limits.review_every)
-    if limits and not (pricer.follows_limits or (only_reviews and pricer.follows_reviews)):
+    if limits and not (pricer.allows_for_rules or (only_reviews and pricer.allows_for_reviews)):
         found.append("it learns by changing the price, and does not plan for market.limits")
-    if not (market.refusals_seen or pricer.follows_limits):
+    if not (market.refusals_seen or pricer.allows_for_rules):
         found.append("it learns from refusals, so it fails when market.refusals_seen is false")
     return tuple(found)
 

@@ -84,10 +84,8 @@ class CellRunner:
         if self.known is None:
             first = replications[:1]
             self.known = self._cell_benchmarks(first, log_paths(first.start), on_block)
-        collector, recorded = (
-            Collector(replications),
-            max(s.recorded_seasons for s in self.strategies),
-        )
+        collector = Collector(replications)
+        recorded = max(strategy.recorded_seasons for strategy in self.strategies)
         play_batch = self._play_with_fixed_price if self.setting.extensions else self._play_batch
         while missing := collector.missing:
             paths = log_paths(missing.start)

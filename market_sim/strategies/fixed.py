@@ -23,7 +23,7 @@ class Fixed(Strategy):
 
 
 class FixedPricer(Pricer):
-    follows_limits = True
+    allows_for_rules = True
 
     def __init__(self, price: float) -> None:
         self.posted = float(price)

@@ -71,7 +71,7 @@ class OnlineOracle(Strategy):
 class OptimalPricer(Pricer):
     """Looks its price up in what `optimal_policy` gave."""
 
-    follows_limits = True
+    allows_for_rules = True
 
     def __init__(self, policy: Floats) -> None:
         policy.flags.writeable = False  # so that all seasons share it
@@ -87,7 +87,7 @@ class OptimalPricer(Pricer):
 class ReviewPricer(Pricer):
     """Plays the best policy for a sale with reviews."""
 
-    follows_limits = True
+    allows_for_rules = True
 
     def __init__(self, policy: Policy, market: MarketInfo) -> None:
         for table in (policy.prices, policy.keys, policy.choices):
@@ -119,7 +119,7 @@ class PacingOracle(Strategy):
 class PacingPricer(Pricer):
     """Mixes the two corners of today's hull on either side of the pace. It always offers."""
 
-    follows_limits = sees_regime = True
+    allows_for_rules = sees_regime = True
 
     def __init__(self, hulls: list[Hull], group_size: float) -> None:
         width = max(len(hull.rates) for hull in hulls) + 1

@@ -39,9 +39,9 @@ class Pricer(abc.ABC):
     parameters: Mapping[str, Any] = {}
     """What the defaults came to. With the strategy's own keys, these build it again."""
     warnings: tuple[str, ...] = ()
-    follows_limits = False
+    allows_for_rules = False
     """Whether it allows for limits, groups and unseen refusals by itself, or has no need to."""
-    follows_reviews = False
+    allows_for_reviews = False
     """Whether it allows for `review_every`, if not for the other limits."""
     sees_regime = False
     """Whether it is an oracle that must be told, through `reveal`, which law a value follows."""

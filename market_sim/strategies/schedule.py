@@ -42,7 +42,7 @@ class Schedule(Strategy):
 
 
 class SchedulePricer(Pricer):
-    follows_limits = True
+    allows_for_rules = True
 
     def __init__(self, market: MarketInfo, keys: Schedule) -> None:
         self.last_times = np.nextafter([*keys.times[1:], np.inf], 0)

@@ -121,7 +121,7 @@ def _entry() -> Callable[[str, bytes, bytes], bytes]:
 
         if installed != version:
             raise ImportError(f"it has market-sim {installed}")
-        from market_sim.experiments.work import serve
+        from market_sim.experiments.workers.serving import serve
 
         return serve(cell, request)
 

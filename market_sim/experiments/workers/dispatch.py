@@ -10,8 +10,8 @@ from market_sim.errors import RunError
 from market_sim.experiments.cell_runner import located
 from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task
-from market_sim.experiments.work import NotLoaded, Reply, WorkerTraceback, store_logs
 from market_sim.experiments.workers.packing import Packer
+from market_sim.experiments.workers.serving import NotLoaded, Reply, WorkerTraceback, store_logs
 
 
 class Pool(Protocol):

@@ -11,9 +11,10 @@ from market_sim.experiments.experiment import Experiment
 from market_sim.experiments.price_search import search_size
 from market_sim.experiments.task_queue import TaskQueue
 from market_sim.experiments.tasks import Task, engines_of
-from market_sim.experiments.work import NotLoaded, perform
+from market_sim.experiments.work import perform
 from market_sim.experiments.workers.dispatch import Dispatcher, Pool
 from market_sim.experiments.workers.packing import Packer
+from market_sim.experiments.workers.serving import NotLoaded
 from market_sim.results.rows import Results
 
 MAX_WORKERS = 512

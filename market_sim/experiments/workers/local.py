@@ -15,7 +15,7 @@ from typing import Any
 import loky
 
 from market_sim.errors import InputError
-from market_sim.experiments.work import serve
+from market_sim.experiments.workers.serving import serve
 
 
 def cores() -> int:

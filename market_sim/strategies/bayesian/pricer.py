@@ -34,7 +34,7 @@ price is young: the second share, times the buyers left over the buyers that it 
 class BayesianPricer(Pricer):
     """With reviews, a decision depends only on the stock and on the periods given to `book`."""
 
-    follows_limits = True
+    allows_for_rules = True
 
     def __init__(self, market: MarketInfo, lookahead: Lookahead) -> None:
         self.lookahead, self.candidates = lookahead, lookahead.candidates

@@ -68,7 +68,7 @@ class ChangeTests:
 
 
 class ChangeAwarePricer(PacedPricer):
-    follows_reviews = True
+    allows_for_reviews = True
 
     def __init__(self, market: MarketInfo) -> None:
         super().__init__(market)
