@@ -12,6 +12,7 @@ from market_sim.selling.advice import Advice, details_of_advice
 
 _FAR_OFF = 3
 """Sales that differ from the scenario's by this factor may come from a mistake in either."""
+_LARGE_MOVE = 0.15
 _SCATTERED = 5
 """A variance of this many times that of chance is pointed out."""
 
@@ -36,7 +37,8 @@ def reasons(advice: Advice) -> list[str]:
             "There are no sales to learn from yet, so this rests on the scenario's demand. It "
             "allows for that being wrong, and so may differ from the opening price of plan."
         ]
-    return [words for words in (_pace(advice), _demand(advice), _limit(advice)) if words]
+    found = _pace(advice), _demand(advice), _limit(advice), _close_call(advice)
+    return [words for words in found if words]
 
 
 def _pace(advice: Advice) -> str:
@@ -95,6 +97,20 @@ def _limit(advice: Advice) -> str:
         end = "lowest" if advice.price == listed[0] else "highest"
         return f"This is the {end} price that the scenario lists."
     return ""
+
+
+def _close_call(advice: Advice) -> str:
+    """A large move needs a word if staying would do as well."""
+    last = details_of_advice(advice).limiter.standing
+    stay = next((row for row in advice.neighbours if row["price"] == last), None)
+    if not stay or not stay["allowed"] or is_clear(stay):
+        return ""
+    if abs(advice.price - last) <= _LARGE_MOVE * last:
+        return ""
+    return (
+        f"Keeping {price(last)} should earn about as much, but a new price also shows how buyers "
+        "respond. If you prefer smaller moves, set market.limits.max_step."
+    )
 
 
 def is_clear(neighbour: Mapping[str, Any]) -> bool:

@@ -99,13 +99,12 @@ def _check_plannable(scenario: Scenario) -> None:
     setting = cells_of(scenario)[0].setting
     if setting.info.inventory == 0:
         raise InputError("is 0, so there is nothing to plan", "market.inventory")
+    mend = "plan without it, and then run online-oracle with it to see what it changes"
     if setting.extensions:
         problem = "a plan assumes passive buyers, who only say yes or no, so none exists with this"
-        mend = "plan without it, and then run online-oracle with it to see what it changes"
         raise InputError(f"{problem}; {mend}", "behaviour" if setting.behaviour else "features")
     for feature in setting.market.features:
         if feature not in ("limits", "groups"):
-            mend = "plan without it, and then run online-oracle with it to see what it changes"
             raise InputError(f"no exact plan exists with this; {mend}", f"market.{feature}")
     if Season.of(setting) is None:
         raise InputError(
@@ -121,10 +120,10 @@ def _for_the_oracle(scenario: Scenario, seasons: int) -> Scenario:
     if assumed := limits.review_every is None:
         every = horizon / DEFAULT_REVIEWS
         every = every if scenario.arrivals else math.ceil(every)
-        unit = "units of time" if scenario.arrivals else "buyers"
+        unit, plural = ("time unit" if scenario.arrivals else "buyer"), "s" * (every != 1)
         warn(
-            f"the market has no reviews, so the plan assumes one every {every:,.12g} {unit}; "
-            "set market.limits.review_every or --review-every to choose"
+            f"the market has no reviews, so the plan assumes one every {every:,.12g} "
+            f"{unit}{plural}; set market.limits.review_every or --review-every to choose"
         )
         market = attrs.evolve(market, limits=attrs.evolve(limits, review_every=every))
     with warnings.catch_warnings(action="ignore", category=MarketWarning):  # they have been given

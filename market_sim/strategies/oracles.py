@@ -65,7 +65,7 @@ class OnlineOracle(Strategy):
         if math.prod(policy_shape(season)) > MAX_POLICY:
             problem = f"{self.kind}'s policy would hold over {MAX_POLICY:,} prices"
             raise InputError(f"{problem}; try pacing-oracle")
-        return OptimalPricer(optimal_policy(season, hulls_of(season)))
+        return _ignoring_limits(OptimalPricer(optimal_policy(season, hulls_of(season))), setting)
 
 
 class OptimalPricer(Pricer):
@@ -113,7 +113,7 @@ class PacingOracle(Strategy):
         if not setting.values.laws:
             raise InputError(f"{self.kind} cannot know the demand of a user's own process")
         hulls = [Hull.of(law, setting.info, 1024) for law in setting.values.laws]
-        return PacingPricer(hulls, mean_group_size(setting.info))
+        return _ignoring_limits(PacingPricer(hulls, mean_group_size(setting.info)), setting)
 
 
 class PacingPricer(Pricer):
@@ -140,3 +140,11 @@ class PacingPricer(Pricer):
         if fast > 0 and self.rng.uniform() * (rates[fast] - rates[fast - 1]) < rates[fast] - pace:
             fast -= 1
         return float(self.prices[self.regime, fast])
+
+
+def _ignoring_limits(pricer: Pricer, setting: Setting) -> Pricer:
+    """Warn of any limit but reviews, as the oracle is then no bound on what others can earn."""
+    limits = setting.info.limits or Limits()
+    warning = "it does not plan for market.limits; online-oracle does, given review_every"
+    pricer.warnings = () if limits == Limits(review_every=limits.review_every) else (warning,)
+    return pricer

@@ -142,3 +142,10 @@ def test_a_learner_seeks_profit(kind):
     prices = only(events_of(ms.Scenario(market, demand, [strategy])), "offer", "price")
     assert min(prices) > 0.5
     assert kind == "descending" or np.median(prices) == 0.9
+
+
+@pytest.mark.parametrize("kind", ["online-oracle", "pacing-oracle"])
+def test_an_oracle_warns_of_limits_that_it_does_not_plan_for(kind):
+    market = {"buyers": 20, "inventory": 5, "limits": {"markdowns_only": True}}
+    with pytest.warns(ms.MarketWarning, match=f"{kind}: it does not plan for market.limits"):
+        ms.run(ms.Scenario(market, "uniform", [kind], replications=1), workers=1)
