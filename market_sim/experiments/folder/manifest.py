@@ -1,6 +1,7 @@
 """run.json: what a run folder is a run of, and whether another run may continue it."""
 
 import platform
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,8 @@ FORMAT = 2
 """The newest format. A folder whose markets need nothing of it says that it is in format 1."""
 MANIFEST = "run.json"
 _COMPARED = ("seed", "replications", "engine", "logs", "code", "demands", "cells")
+_CHOSEN_ENGINE = re.compile(r"cells\.\d+\.strategies\.\d+\.engine")
+"""A later release may choose another, and all give the same results."""
 
 
 def describe(experiment: Experiment) -> bytes:
@@ -100,7 +103,7 @@ def check_same_run(folder: Path, manifest: bytes) -> None:
 
 def _changes(old: Any, new: Any, key: str) -> Iterator[str]:
     """The differences between two pieces of JSON data, in words."""
-    if old == new:
+    if old == new or _CHOSEN_ENGINE.fullmatch(key):
         return
     if isinstance(old, Mapping) and isinstance(new, Mapping):
         if old.get("sha256") != new.get("sha256") and old.get("kind") == new.get("kind"):

@@ -38,7 +38,8 @@ def write_part(path: Path, samples: Samples) -> None:
 
 
 def read_part(path: Path) -> Samples | None:
-    """None if it is missing, or fails its checksums."""
+    """None if it is missing, fails its checksums, or has an earlier release's layout. Its task is
+    then done again, so that no result mixes two releases."""
     try:
         with np.load(io.BytesIO(path.read_bytes())) as file:
             arrays = dict(file)
