@@ -98,9 +98,15 @@ def test_a_changed_class_or_module_is_refused(project, tmp_path, monkeypatch, by
         run(scenario(), out=tmp_path / "run", resume=True)
 
 
-def test_other_libraries_give_a_warning_and_another_engine_is_no_matter(project, tmp_path, resume):
+def test_a_release_that_chose_another_engine_may_have_begun_it(project, tmp_path, reference):
     stop_halfway(project.file, tmp_path / "run", logs=2)
     project.edit("../run/run.json", '"engine": "python"', '"engine": "simpy"')
+    resumed = run(project.file, out=tmp_path / "run", resume=True, workers=1)
+    assert [row.revenue for row in resumed] == [row.revenue for row in reference]
+
+
+def test_other_versions_of_libraries_give_a_warning(project, tmp_path, resume):
+    stop_halfway(project.file, tmp_path / "run", logs=2)
     project.edit("../run/run.json", '"numpy": "', '"numpy": "0.')
     with pytest.warns(MarketWarning, match="libraries.numpy was '0."):
         resume(tmp_path / "run")
