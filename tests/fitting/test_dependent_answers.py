@@ -20,6 +20,12 @@ def groups(rng):
     return from_offers(prices, sizes * (rng.random(80) < true_rate(prices)), sizes)
 
 
+def two_rows_a_price(rng):
+    prices, sizes = PRICES.repeat(2), np.tile([1.0, 2, 3, 4], 10)
+    accepted = (rng.random((8, 40)) < true_rate(prices)[:, np.newaxis]) @ sizes
+    return from_offers(prices, accepted, np.full(8, sizes.sum()))
+
+
 def ladder(rng):
     prices, values = np.tile(PRICES, 30), rng.exponential(25, 30).repeat(4)
     return from_people(np.arange(30.0).repeat(4), prices, 1.0 * (values >= prices))
@@ -40,6 +46,7 @@ def two_offers(rng, count):
     ("simulate", "repeats", "least"),
     [
         (groups, 100, 0.93),
+        (two_rows_a_price, 200, 0.92),
         (ladder, 300, 0.95),
         (regulars, 30, 0.95),
     ],

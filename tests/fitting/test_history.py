@@ -107,6 +107,24 @@ def test_the_interval_covers_with_sell_outs_scatter_and_runs():
     assert np.mean(estimates) == pytest.approx(-2, abs=0.12)  # -1.4 if floors counted as demand
 
 
+@pytest.mark.parametrize(("stores", "weeks", "shared"), [(30, 8, True), (8, 10, False)])
+def test_the_interval_covers_with_groups(stores, weeks, shared):
+    """The stores share their prices and their good weeks, or else each has runs of its own."""
+    rng, held = np.random.default_rng(3), []
+    period, group = np.divmod(np.arange(weeks * stores), stores)
+    for _ in range(200):
+        prices = rng.uniform(8, 12, (weeks, stores))[
+            (period, 0) if shared else (period // 3, group)
+        ]
+        luck = rng.normal(0, 0.2, (weeks, stores))
+        luck = luck + luck[:, :1] if shared else luck.cumsum(axis=0) / 2
+        sold = rng.poisson((40 + group) * (prices / 10) ** -2 * np.exp(luck.ravel()))
+        history = History.of(prices, sold * 1.0, period=period, group=group, length=weeks)
+        found = regress(history, Curve("elasticity", 10), {})
+        held.append(abs(found.curve.elasticity + 2) <= found.margin(0.95))
+    assert np.mean(held) >= 0.9
+
+
 def test_weekdays_that_sold_out_by_chance_are_no_pattern(table):
     rng = np.random.default_rng(8)
     demand = rng.poisson(40 * SHAPES["elasticity"](PRICES[:28]) * rng.lognormal(0, 0.3, 28))

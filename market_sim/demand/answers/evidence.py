@@ -91,8 +91,8 @@ def from_offers(prices: Floats, accepted: Floats, offers: Floats) -> Evidence:
     tally = _tally(prices, accepted, offers)
     effect = design_effect(prices, accepted, offers)
     note = (
-        "Rows at the same price differ by more than chance explains, as they do when buyers come "
-        "in groups or some days are better than others. The band was widened to allow for that: "
+        "Rows at the same price may differ by more than chance, as they do when buyers come in "
+        "groups or some days are better than others. The band was widened to allow for that: "
         f"about {effect:,.1f} offers count as one."
     )
     return Evidence(tally=tally, design_effect=effect, notes=(note,) * (effect > 1))

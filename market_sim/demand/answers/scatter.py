@@ -4,7 +4,9 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 
-_SIGNIFICANCE = 0.05
+_SIGNIFICANCE, _WITH_FEW_ROWS = 0.05, 0.5
+_FEW_ROWS = 20
+"""With fewer degrees of freedom a test at 5% often misses real scatter, so it is made at 50%."""
 _TAIL = 0.005
 """About the chance of error on each side of one of the band's intervals."""
 
@@ -30,9 +32,9 @@ def design_effect(prices: Floats, accepted: Floats, offers: Floats) -> float:
     variance = rate * (1 - rate) * total[place] / (total[place] - 1)
     squares = (accepted - offers * rate) ** 2 / variance
     chi_square, freedom = (squares / offers).sum(), (rows[telling] - 1).sum()
-    if chdtrc(freedom, chi_square) > _SIGNIFICANCE:
+    if chdtrc(freedom, chi_square) > (_WITH_FEW_ROWS if freedom < _FEW_ROWS else _SIGNIFICANCE):
         return 1.0
     # Large rows weigh more in a price's sales rate, and scatter more, so they count more here.
     weighted = squares.sum() / (offers * (1 - offers / total[place])).sum()
     allowance = (stdtrit(freedom, _TAIL) / ndtri(_TAIL)) ** 2
-    return float(min(max(weighted, chi_square / freedom) * allowance, offers.sum()))
+    return float(min(max(weighted, chi_square / freedom, 1) * allowance, offers.sum()))

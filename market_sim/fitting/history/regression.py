@@ -16,7 +16,7 @@ from market_sim.fitting.history.periods import History
 
 CURVES = ("elasticity", "exponential", "linear")
 _FEW_PERIODS = 12
-"""With fewer periods than this, the correlation between neighbouring periods cannot be seen."""
+"""With fewer periods than this, runs of similar periods can hardly be seen."""
 _MOST_STEPS = 60
 _SHAPE_STEPS = (0, 2, 4)
 """At these steps the scatter of demand is estimated again, if some rows sold out."""
@@ -84,7 +84,7 @@ class Regression:
         """Half the interval of the elasticity or, at a `price`, of the logarithm of total sales.
 
         It is the widest of five: with Poisson scatter scaled up; with a variance for each row
-        (HC3); two with runs of similar periods; and, given ten groups, with groups as clusters.
+        (HC3); two with runs of similar periods; and, given five groups, with groups as clusters.
         """
         from scipy.special import stdtrit
 
@@ -100,7 +100,7 @@ class Regression:
             _long_run_variance(np.bincount(history.period, errors).astype(float)),
             self._autoregressive_variance(influence),
         ]
-        if history.groups >= 10:
+        if history.groups >= 5:
             variances.append(((np.bincount(history.group, errors) ** 2).sum(), history.groups - 1))
         level = (1 + confidence) / 2
         return max(math.sqrt(v) * float(stdtrit(max(df, 1), level)) for v, df in variances)
@@ -113,22 +113,27 @@ class Regression:
         return float(rest @ (self.demand - self.expected) / math.sqrt(rest**2 @ weights + 1e-6))
 
     def _autoregressive_variance(self, influence: Floats) -> tuple[float, int]:
-        """A variance and its degrees of freedom, if the periods' residuals are an AR(1) series."""
+        """A variance and its degrees of freedom, if the periods' residuals are an AR(1) series.
+
+        It also allows for good and bad periods that all groups share. If they share their prices
+        too, many groups tell little more than one.
+        """
         period = self.history.period
         sizes = np.sqrt(np.bincount(period, self.weights)).clip(1e-9)
         residuals = np.bincount(period, self._residuals) / sizes
         count, squares = np.count_nonzero(residuals), residuals @ residuals
-        if count < _FEW_PERIODS:
+        if count < 3:
             return 0.0, 1
-        run = max(0.0, residuals[1:] @ residuals[:-1] / squares)
-        run = min(0.98, run + 2 * (1 + 3 * run) / count) if run else 0.0  # a fit hides part of it
+        run = residuals[1:] @ residuals[:-1] / squares
+        run = np.clip(run + 2 * (1 + 3 * max(run, 0)) / count, 0, 0.98)  # a fit hides part of it
         spectrum = np.fft.rfft(
             np.bincount(period, influence * self.weights) / sizes, 2 * len(sizes)
         )
         products = np.fft.irfft(np.abs(spectrum) ** 2)[: len(sizes)]
         total = 2 * products @ run ** np.arange(len(sizes)) - products[0]
-        freedom = max(3, round(count * (1 - run) / (1 + run)) - 2)
-        return max(0.0, float(total * squares / count)), freedom
+        least = 2 if count < _FEW_PERIODS else 3
+        freedom = min(count - 2, max(least, round(count * (1 - run) / (1 + run)) - 2))
+        return max(0.0, float(total * squares / (count - 2))), freedom
 
     @cached_property
     def _solved(self) -> Floats:
