@@ -10,7 +10,7 @@ from market_sim.benchmarks.hull import Hull, fluid, hulls_of, offline
 from market_sim.benchmarks.reviews.solution import solution_of
 from market_sim.benchmarks.season import Season
 from market_sim.demand.arrivals.clocks import FixedClock, IndependentClock
-from market_sim.demand.recorded import FixedSet
+from market_sim.demand.recorded.trace import FixedSet
 from market_sim.demand.setting import Setting, checkpoint_cuts
 from market_sim.market import Limits, selling_cost
 

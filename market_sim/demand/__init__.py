@@ -15,7 +15,9 @@ from market_sim.demand.distributions import (
 )
 from market_sim.demand.hard import Hard
 from market_sim.demand.offers import Offers
-from market_sim.demand.recorded import Empirical, Timestamps, Trace
+from market_sim.demand.recorded.empirical import Empirical
+from market_sim.demand.recorded.timestamps import Timestamps
+from market_sim.demand.recorded.trace import Trace
 from market_sim.demand.trends import Drift, Seasonal
 
 catalogue.DEMANDS.add(Uniform, Beta, Normal, Exponential, Lognormal, Pareto, Discrete, Mixture)

@@ -11,7 +11,7 @@ from market_sim.demand.arrivals.clocks import Arrivals
 from market_sim.demand.arrivals.custom import CustomArrivals
 from market_sim.demand.custom import CustomDemand
 from market_sim.demand.from_scipy import FromScipy
-from market_sim.demand.recorded import Empirical
+from market_sim.demand.recorded.empirical import Empirical
 from market_sim.demand.values import Demand, Distribution
 from market_sim.errors import InputError
 

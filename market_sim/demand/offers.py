@@ -12,17 +12,18 @@ from market_sim._support.kept_warnings import keeps_warnings
 from market_sim._support.params import number, one_of, param
 from market_sim.demand.answers.evidence import Evidence, from_offers
 from market_sim.demand.answers.layouts.counts import too_many
-from market_sim.demand.answers.layouts.layout import PRICE_NAMES, Wanted
+from market_sim.demand.answers.layouts.layout import Wanted
 from market_sim.demand.answers.layouts.recognise import read_answers
 from market_sim.demand.distributions import discrete_law
 from market_sim.demand.laws import Law
-from market_sim.demand.recorded import amounts, array_param, as_array
+from market_sim.demand.recorded.source import amounts, array_param, as_array
 from market_sim.demand.values import Distribution
 from market_sim.errors import InputError, printable, under, warn
 from market_sim.market import MarketInfo
 from market_sim.tables.frames import Source, table_source
 from market_sim.tables.grid import Column
 from market_sim.tables.options import TableOptions, column_name, labels, option_name
+from market_sim.tables.sales_columns import PRICE_NAMES
 
 _ACCEPTED_NAMES = ("accepted", "accept", "sold", "bought", "purchased", "sales", "purchases")
 _OFFERS_NAMES = ("offers", "trials", "impressions", "visitors")

@@ -12,7 +12,7 @@ from market_sim._support.arrays import Floats, Ints
 from market_sim._support.kinds import Kind, plain
 from market_sim._support.streams import Purpose, stream_key, stream_keys, uniforms
 from market_sim.demand.arrivals.clocks import BLOCK, Arrivals, Clock, FixedClock, Regular, clock_of
-from market_sim.demand.recorded import FixedSet
+from market_sim.demand.recorded.trace import FixedSet
 from market_sim.demand.rule_checks import check_rules
 from market_sim.demand.values import (
     Demand,

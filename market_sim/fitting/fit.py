@@ -12,7 +12,8 @@ from market_sim._support.files import write_new
 from market_sim._support.params import number, one_of, path, table_of, whole
 from market_sim.demand.offers import Offers
 from market_sim.errors import InputError, under, warn
-from market_sim.fitting.history.reading import HistoryColumns, read_history
+from market_sim.fitting.history.columns import HistoryColumns
+from market_sim.fitting.history.reading import read_history
 from market_sim.fitting.history.regression import CURVES
 from market_sim.fitting.history.result import HistoryFit, fit_history
 from market_sim.fitting.history.season import MAX_PERIODS
@@ -26,6 +27,10 @@ from market_sim.tables.reader import OtherLayout
 _HISTORY_KEYS = (
     *("sold_column", "time_column", "stock_column", "group_column", "control_column"),
     *("curve", "elasticity"),
+)
+_OFFERS_KEYS = (
+    *("prices", "accepted", "offers"),
+    *("accepted_column", "refused_column", "person_column", "yes"),
 )
 _CHECKS = {
     "confidence": number(least=0.5, most=0.99),
@@ -125,15 +130,7 @@ def _history(
         raise InputError("is missing; a sales history is read from a file or a data frame", "file")
     if "accepted_column" in keys and "sold_column" not in keys:
         keys["sold_column"] = keys.pop("accepted_column")
-    for key in (
-        "prices",
-        "accepted",
-        "offers",
-        "accepted_column",
-        "refused_column",
-        "person_column",
-        "yes",
-    ):
+    for key in _OFFERS_KEYS:
         if key in keys:
             raise InputError("is for offers, and does not apply to a sales history", key)
     choices = {key: keys.pop(key) for key in _CHECKS if key in keys}

@@ -12,9 +12,9 @@ import numpy as np
 from market_sim._support.arrays import Floats
 from market_sim.errors import InputError, printable, warn
 from market_sim.fitting.history.patterns import WEEKDAYS, pattern_words, weekday
-from market_sim.fitting.history.regression import Curve
+from market_sim.fitting.history.regression import Curve, Regression
 from market_sim.fitting.history.result import HistoryFit, details_of
-from market_sim.fitting.history.season import price_range, rounded_range
+from market_sim.fitting.history.season import Season, price_range, rounded_range
 from market_sim.fitting.offers import Fit
 from market_sim.market import MAX_BUYERS, MAX_PRICES
 from market_sim.tables.options import option_name
@@ -22,6 +22,7 @@ from market_sim.tables.options import option_name
 _LEAST_DOUBT, _DOUBT_OF_A_GUESS = 0.05, 0.5
 _ASSUMED_RANGE = 1.25
 """With an assumed elasticity, prices may go this factor beyond those tried."""
+_Z_90 = 1.645
 _SIMULATED_BUYERS = 10**8
 """A large market gets fewer replications, so that a run meets about this many buyers."""
 
@@ -54,6 +55,9 @@ def history_scenario(result: HistoryFit, name: str, inventory: int) -> str:
         if problems:
             warn("the saved demand rests on a slope that cannot be trusted; run the price test")
     about += [f"Take care. {problem}" for problem in result.problems]
+    if risk := _hidden_risk(regression, season):
+        about.append(f"Take care. {risk}")
+        warn(risk)
     rates = season.sales * curve(np.array([low]))
     if rates.sum() > MAX_BUYERS:
         raise InputError(f"the season would have over {MAX_BUYERS:,} buyers; shorten it", "periods")
@@ -91,6 +95,29 @@ def history_scenario(result: HistoryFit, name: str, inventory: int) -> str:
         ],
         doubt,
     )
+
+
+def _hidden_risk(regression: Regression, season: Season) -> str | None:
+    """A warning if real seasons vary much more than the scenario's Poisson sales will."""
+    sold, expected = (
+        np.bincount(regression.history.period, x) for x in (regression.demand, regression.expected)
+    )
+    # Runs of good or bad periods would add to this.
+    variance = np.sum((sold - expected) ** 2 / expected.clip(0.01)) / expected.sum()
+    real = _Z_90 * math.sqrt(variance / len(season.sales))
+    simulated = _Z_90 / math.sqrt(max(season.sales.sum(), 1))
+    if regression.scatter < 2 or real < 1.4 * simulated:
+        return None
+    return (
+        "The bad and the good season that `plan` and `advise` show for this scenario, and the "
+        "ranges from `run`, will be too close together. In 9 of 10 simulated seasons the demand "
+        f"is within {_percent(simulated)} of its mean, but this history suggests at least "
+        f"{_percent(real)}."
+    )
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def offers_scenario(

@@ -14,11 +14,12 @@ from market_sim.market import Limits, MarketInfo, group_chances, profit_of, revi
 from market_sim.scenario.files import as_scenario
 from market_sim.scenario.scenario import Scenario, cells_of
 from market_sim.selling.advice import Advice, AdviceDetails
-from market_sim.selling.sales import Sales, SalesColumns, no_sales, read_sales
+from market_sim.selling.sales import Sales, no_sales, read_sales
 from market_sim.strategies.auto import Auto, seller_for
 from market_sim.strategies.bayesian.seller import Seller
 from market_sim.strategies.limiter import Limiter
 from market_sim.tables.frames import table_source
+from market_sim.tables.sales_columns import SalesColumns
 
 
 def advise(

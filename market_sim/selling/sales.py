@@ -1,42 +1,36 @@
 """The table of the sales so far: a row for each finished period."""
 
 import re
-from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
-import attrs
 import numpy as np
 
 from market_sim._support.arrays import Floats, Ints
-from market_sim._support.params import param
-from market_sim.demand.answers.layouts.layout import PRICE_NAMES, at, words_in
-from market_sim.demand.answers.layouts.sales_history import holds_dates, time_place
-from market_sim.errors import InputError, printable, quoted, warn
-from market_sim.fitting.history.reading import SOLD_NAMES, as_dates, units_place
+from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import is_blank, is_data
-from market_sim.tables.choosing import label, listing, name_of, named_place
+from market_sim.tables.choosing import at, label, named_place, words_in
 from market_sim.tables.dates import moment
 from market_sim.tables.footers import summary_label
 from market_sim.tables.frames import Source
-from market_sim.tables.grid import Column, cell_at, folded, tidy
+from market_sim.tables.grid import Column, cell_at, tidy
 from market_sim.tables.header import Head
-from market_sim.tables.numerals import numeral, rough_value
-from market_sim.tables.options import TableOptions, column_name, option_name
-from market_sim.tables.reader import Table, read_layout
+from market_sim.tables.numerals import rough_value
+from market_sim.tables.options import option_name
+from market_sim.tables.periods import days_in, period_column, time_place
+from market_sim.tables.reader import Table, about, read_layout
+from market_sim.tables.sales_columns import (
+    SalesColumns,
+    check_unit_price,
+    not_found,
+    price_place,
+    running_total_note,
+    sold_place,
+)
 
 _VISITORS = re.compile(r"(?:\w+ ){0,2}(?:visitors|visits|(?:page)?views|sessions)|offers|traffic")
 _WEEK, _SHORTEST_MONTH, _LONGEST_MONTH = 7, 28, 31
-
-
-@attrs.frozen(slots=False, kw_only=True)
-class SalesColumns(TableOptions):
-    """The user's choice of columns. Those that are left out are found by their names."""
-
-    price_column: str | int | None = param(column_name, "the price", None)
-    sold_column: str | int | None = param(column_name, "the items sold", None)
-    time_column: str | int | None = param(column_name, "the period's date or number", None)
-    offers_column: str | int | None = param(column_name, "the period's visitors", None)
 
 
 class Sales(NamedTuple):
@@ -52,8 +46,8 @@ class Sales(NamedTuple):
 class _Layout(NamedTuple):
     columns: list[Column]
     head: Head
-    places: tuple[int, int]
-    """The columns of the price and of the items sold."""
+    places: list[int]
+    """The columns that every row needs: the price, the units sold, and any date."""
 
 
 class _NotStarted(Exception):
@@ -71,47 +65,33 @@ def read_sales(
     source: Source, keys: SalesColumns, review_every: float, use_visitors: bool
 ) -> Sales:
     """Read the table, and refuse it if a period is missing or repeated."""
-    likely = [
-        Column(keys.price_column, "amount", "price_column", PRICE_NAMES, needs_every_row=True),
-        Column(keys.sold_column, "size", "sold_column", SOLD_NAMES, needs_every_row=True),
-    ]
-
-    def recognise(head: Head, notes: list[str]) -> _Layout:
-        return _layout(head, likely, keys, use_visitors, notes)
-
+    recognise = partial(_layout, keys, use_visitors)
     try:
-        table, layout = read_layout(source, likely, keys, recognise, may_be_empty=True)
+        table, layout = read_layout(
+            source, keys.price_and_sold(), keys, recognise, may_be_empty=True
+        )
     except _NotStarted as empty:
         return no_sales(empty.has_visitors)
-    try:
-        return _sales(table, layout, review_every)
-    except InputError as error:
-        raise InputError(f"{printable(source)}: {error}") from None
+    with about(source) as warnings:
+        return _sales(table, layout, review_every, warnings)
 
 
-def _layout(
-    head: Head, likely: list[Column], keys: SalesColumns, use_visitors: bool, notes: list[str]
-) -> _Layout:
-    taken: list[int | None] = []
-
-    def find(column: Column, fits: Callable[[int], object]) -> int | None:
-        """The column that was chosen or has a usual name, or else the only one that fits."""
-        fitting = [n for n in range(head.width) if n not in taken and fits(n)]
-        place = named_place(head, column, notes)
-        taken.append(fitting[0] if place is None and len(fitting) == 1 else place)
-        return taken[-1]
-
-    time = Column(keys.time_column, "text", "time_column", needs_every_row=True)
+def _layout(keys: SalesColumns, use_visitors: bool, head: Head, notes: list[str]) -> _Layout:
+    price_column, sold_column = keys.price_and_sold()
     offers = Column(keys.offers_column, "size", "offers_column", ("visitors",), optional=True)
-    price = find(likely[0], lambda n: "price" in words_in(head, n))
-    sold = find(likely[1], lambda n: "sold" in words_in(head, n))
-    visitors = find(offers, lambda n: _VISITORS.fullmatch(" ".join(words_in(head, n))))
-    when = find(time, lambda n: n == time_place(head) or folded(name_of(head, n)) == "time")
-    if sold is None:
-        sold = units_place(head, [n for n in range(head.width) if n not in taken], False, notes)
-    if price is None or sold is None:
-        key, what = ("price_column", "prices") if price is None else ("sold_column", "items sold")
-        raise InputError(f"set {option_name(key)} to the column of {what}; {listing(head)}")
+    if (visitors := named_place(head, offers, notes)) is None:
+        fitting = [n for n in range(head.width) if _VISITORS.fullmatch(" ".join(words_in(head, n)))]
+        visitors = fitting[0] if len(fitting) == 1 else None
+    when = named_place(head, Column(keys.time_column, "text", "time_column"), notes)
+    if when is None and (when := time_place(head, notes)) is None:
+        when = named_place(head, Column(None, "text", "time_column", ("time",)), notes)
+    if (price := price_place(head, price_column, notes)) is None:
+        raise not_found(head, "price_column")
+    free = [n for n in range(head.width) if n not in (price, visitors, when)]
+    sold = named_place(head, sold_column, notes)
+    if sold is None and (sold := sold_place(head, price, free, notes, guess=True)) is None:
+        raise not_found(head, "sold_column")
+    check_unit_price(head, price, sold, keys)
     if visitors is not None and not use_visitors:
         notes.append(
             f"did not use the visitors in column {label(head, visitors)}, as the scenario has "
@@ -120,32 +100,25 @@ def _layout(
         visitors = None
     if not head.cells(sold):
         raise _NotStarted(visitors is not None)
-    columns = [at(likely[0], price), at(likely[1], sold)]
-    if visitors is not None and head.cells(visitors):
-        columns.append(at(offers, visitors))
+    needed = [(price, at(price_column, price)), (sold, at(sold_column, sold))]
     if when is not None and head.cells(when):
-        columns.append(at(_time_column(head, time, when), when))
-    return _Layout(columns, head, (price, sold))
+        moments = set(filter(None, map(moment, head.cells(when))))
+        by_clock = len({each.dmy or each.mdy for each in moments}) < len(moments) / 1.5
+        needed.append((when, period_column(head, when, by_clock)))
+    columns = [column._replace(needs_every_row=True) for _, column in needed]
+    if visitors is not None and head.cells(visitors):
+        columns.insert(2, at(offers, visitors))
+    return _Layout(columns, head, [place for place, _ in needed])
 
 
-def _time_column(head: Head, column: Column, place: int) -> Column:
-    """Dates, unless several periods of one day are told apart by their clock times."""
-    if head.mostly(place, numeral):
-        return column._replace(cells="number")
-    moments = {at for at in map(moment, head.cells(place)) if at}
-    if len({at.dmy or at.mdy for at in moments}) < len(moments) / 1.5:
-        return column._replace(cells="time")
-    return column._replace(cells="date") if holds_dates(head, place) else column
-
-
-def _sales(table: Table, layout: _Layout, review_every: float) -> Sales:
+def _sales(table: Table, layout: _Layout, review_every: float, warnings: list[str]) -> Sales:
     _check_none_skipped(table, layout)
     prices, sold, lines = table.columns[0], table.columns[1], table.lines
     if len(bad := np.flatnonzero((sold % 1 > 0) | (sold > 1e15))):
         raise InputError(f"line {lines[bad[0]]}: {sold[bad[0]]:g} is not a whole number of items")
     order, visitors = np.arange(len(lines)), None
     if layout.columns[-1].option == "time_column":
-        order = _order(table, layout.columns[-1].cells, review_every)
+        order = _order(table, layout.columns[-1].cells, review_every, warnings)
     if layout.columns[2:] and layout.columns[2].option == "offers_column":
         if len(bad := np.flatnonzero(np.isnan(table.columns[2]))):
             raise InputError(
@@ -153,6 +126,7 @@ def _sales(table: Table, layout: _Layout, review_every: float) -> Sales:
                 "in the scenario to do without them"
             )
         visitors = table.columns[2][order]
+    warnings += running_total_note(sold[order], table.names[1])
     return Sales(prices[order], sold[order].astype(np.int64), visitors, lines[order])
 
 
@@ -164,16 +138,16 @@ def _check_none_skipped(table: Table, layout: _Layout) -> None:
         is_finished = line < table.lines[-1] or sold not in (None, 0, table.columns[1].sum())
         is_period = any(map(is_data, cells)) and not summary_label(tidy(cells[0]))
         if is_period and is_finished and line not in table.lines:
-            for place, what in zip(layout.places, ("price", "number sold"), strict=True):
+            for place, what in zip(layout.places, ("price", "number sold", "date"), strict=False):
                 if is_blank(cell_at(cells, place)):
-                    mend = "every finished period needs its price, and a 0 if nothing sold"
+                    mend = "fill in every finished period, with a 0 if nothing sold"
                     raise InputError(f"line {line} has no {what}; {mend}")
 
 
-def _order(table: Table, kind: str, review_every: float) -> Ints:
+def _order(table: Table, kind: str, review_every: float, warnings: list[str]) -> Ints:
     """The rows in the order of time. Only dates are sorted, as numbers may count down."""
     times, lines = table.columns[-1], table.lines
-    if kind == "number" and (days := as_dates(times)) is not None:
+    if kind == "number" and (days := days_in(times)) is not None:
         times, kind = days, "date"
     order = times.argsort(kind="stable")
     if len(twice := np.flatnonzero(np.diff(times[order]) == 0)):
@@ -197,9 +171,17 @@ def _order(table: Table, kind: str, review_every: float) -> Ints:
             where = f"line {lines[back[0] + 1]} has an earlier period than the line above it"
             raise InputError(f"{where}; put the rows in order, with the first period at the top")
         if times[0] not in (0, 1, review_every):
-            warn(f"the first row is period {times[0]:g}, and is read as the season's first")
+            warnings.append(
+                f"the first row is period {times[0]:g}, and is read as the season's first"
+            )
     if len(gaps):
         _check_gaps(times, lines, gaps, kind, review_every)
+        if kind == "date" and gaps.min() == 1 and review_every not in (1, 24):
+            warnings.append(
+                f"the rows are one day apart, and each is read as a whole period of "
+                f"{review_every:g} in the scenario's time; if that is wrong, add them up to one "
+                "row for each review"
+            )
     return order
 
 
@@ -217,11 +199,6 @@ def _check_gaps(times: Floats, lines: Ints, gaps: Floats, kind: str, review_ever
         raise InputError(
             f"a period is missing between lines {before} and {after}; add a row for it, with its "
             "price and a 0 if nothing sold"
-        )
-    if kind == "date" and step == 1 and review_every not in (1, 24):
-        warn(
-            f"the rows are one day apart, and each is read as a whole period of {review_every:g} "
-            "in the scenario's time; if that is wrong, add them up to one row for each review"
         )
 
 

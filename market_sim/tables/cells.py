@@ -20,8 +20,8 @@ from market_sim.tables.options import TableOptions, option_name
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n", "."}
 _BLANKS |= {"-", "--", "\u2013", "\u2014"}
-_YES = "yes y true t accepted accept sold bought ja j oui si sí sì sim wahr vrai verdadero"
-_NO = "no n false f rejected reject refused declined unsold"
+_YES = "yes y true t accepted accept sold bought won ja j oui si sí sì sim wahr vrai verdadero"
+_NO = "no n false f rejected reject refused declined unsold lost"
 _NO += " nein nej nee nei non não falsch faux falso"
 NEEDS_COUNTS = (
     "a fit needs counts, not rates: give the number of offers and the number accepted at each price"
@@ -118,7 +118,7 @@ def convert(
     if kind == "date":
         return calendar_days(cells, options.date_order)
     if kind in ("amount", "count", "size") or numeral(next(iter(cells))):
-        values = _numbers(kind, cells, grid, options, notes)
+        values = _numbers(kind, cells, grid, options, notes, column.may_be_negative)
         return _hours_as_days(values) if kind == "clock" else values
     if kind in ("clock", "duration"):
         wanted = "a clock time, such as 14:30" if kind == "clock" else "a length of time"
@@ -152,7 +152,12 @@ def _hours_as_days(values: dict[Cell, float]) -> dict[Cell, float]:
 
 
 def _numbers(
-    kind: str, cells: Collection[Cell], grid: Grid, options: TableOptions, notes: list[str]
+    kind: str,
+    cells: Collection[Cell],
+    grid: Grid,
+    options: TableOptions,
+    notes: list[str],
+    may_be_negative: bool = False,
 ) -> dict[Cell, float]:
     values = plain_values(cells, options.decimal)
     if values is None:
@@ -164,7 +169,7 @@ def _numbers(
     for cell, value in values.items():
         if not abs(value) < 1e300:
             raise BadCell(cell, "is too large")
-        if value < 0 and kind not in ("time", "day", "number"):
+        if value < 0 and not (may_be_negative or kind in ("time", "day", "number")):
             raise BadNumber(cell, "is negative; correct it")
         if kind == "count" and not value.is_integer():
             advice = f"; {NEEDS_COUNTS}" if value < 1 else ""

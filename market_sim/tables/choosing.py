@@ -45,6 +45,22 @@ def label(head: Head, place: int) -> str:
     return quoted(head.names[place], 40) if head.names and head.names[place] else str(place + 1)
 
 
+def at(column: Column, place: int) -> Column:
+    """A copy of `column` that points at this place."""
+    return column._replace(choice=place + 1)
+
+
+def words_in(head: Head, place: int) -> list[str]:
+    """The words of a column's name, without digits. 'unitsSold_2' has 'units' and 'sold'."""
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", head.names[place]) if head.names else ""
+    return re.findall(r"[^\W\d]+", folded(name))
+
+
+def places_named(head: Head, pattern: re.Pattern[str]) -> list[int]:
+    """The columns with a word in their name that fits `pattern`."""
+    return [n for n in range(head.width) if any(map(pattern.fullmatch, words_in(head, n)))]
+
+
 def numeric_names(head: Head) -> tuple[str, ...]:
     """The names of the columns whose first rows hold numbers, other than ids and dates."""
     names = enumerate(head.names or ())

@@ -61,7 +61,8 @@ def table_source(given: Any) -> Source:
     if hasattr(type(given), "get_columns"):
         columns = given.get_columns()
     elif hasattr(type(given), "iloc"):
-        if any(name is not None and name not in given.columns for name in given.index.names):
+        is_named = any(name is not None and name not in given.columns for name in given.index.names)
+        if is_named or (given.index.name is None and given.index.dtype.kind == "M"):
             given = given.reset_index(allow_duplicates=True)
         columns = [column for _, column in given.items()]
     else:

@@ -45,6 +45,7 @@ class Column(NamedTuple):
     """For a time in two columns: the second."""
     needs_every_row: bool = False
     """If true, the caller refuses a blank, so no message may suggest one."""
+    may_be_negative: bool = False
 
 
 @attrs.frozen

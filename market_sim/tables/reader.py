@@ -1,7 +1,8 @@
 """All tables are read through this module: values, traces and offers, from a file or a frame."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
@@ -106,7 +107,7 @@ def read_layout(
         layout = recognise(head, notes)
         return _Found(grid, head, layout, choose(head, layout.columns, notes), notes)
 
-    try:
+    with about(source) as warnings:
         grids, digest = _grids(source, likely, options)
         try:
             found = find(grids[0]) if len(grids) == 1 else _only_sheet(grids, find)
@@ -115,11 +116,20 @@ def read_layout(
             if options.header_row is None and len(grids) == 1 and not grids[0].header_row:
                 check_for_late_header(grids[0], likely)
             raise
+        warnings += found.notes
+    return table, found.layout
+
+
+@contextmanager
+def about(source: Source) -> Iterator[list[str]]:
+    """Put the source's name before an InputError, or else before each warning added to the list."""
+    warnings: list[str] = []
+    try:
+        yield warnings
     except InputError as error:
         raise type(error)(f"{printable(source)}: {error}") from None
-    for note in dict.fromkeys(found.notes):
-        warn(f"{printable(source)}: {note}")
-    return table, found.layout
+    for warning in dict.fromkeys(warnings):
+        warn(f"{printable(source)}: {warning}")
 
 
 def _grids(

@@ -29,6 +29,7 @@ from market_sim.tables.options import TableOptions, option_name
 _IF_BLANK_MEANS = {
     "answer": "; if a blank means no, fill it in",
     "count": "; if a blank means 0, fill it in",
+    "size": "; if a blank means 0, fill it in",
 }
 
 

@@ -251,6 +251,16 @@ def test_saving_asks_for_what_is_missing_and_overwrites_nothing(cli, theatre, tm
     assert (tmp_path / "s.toml").read_text() == text
 
 
+def test_a_saved_scenario_says_how_much_risk_it_hides(table, tmp_path):
+    luck = np.random.default_rng(9).lognormal(0, 0.3, 84)
+    file = table(price=PRICES, sold=(5000 * SHAPES["elasticity"](PRICES) * luck).round())
+    with pytest.warns(ms.MarketWarning, match="too close together") as said:
+        ms.fit(file, inventory=10**5, periods=25, save=tmp_path / "s.toml")
+    percent = float(str(said[-1].message).split()[-1].rstrip("%."))
+    assert percent == pytest.approx(1.645 * 30 / 25**0.5, rel=0.15)
+    assert "Take care. The bad and the good season" in (tmp_path / "s.toml").read_text()
+
+
 def test_saved_offers_earn_what_the_fit_said(tmp_path):
     counts = {"prices": [10, 20, 30], "offers": [100] * 3, "accepted": [70, 40, 10]}
     found = ms.fit(**counts, buyers=500, inventory=210, save=tmp_path / "s.toml")

@@ -38,6 +38,8 @@ LAYOUTS = {
         COUNTS,
     ),
     "bought or not": ("price,not bought,bought\n8,30,70\nTotal,30,70\n", {}, {8: 0.7}),
+    "price test": ("arm,Price,Sessions,Orders\nA,8,100,70\nB,12,20,9\nC,16,50,10\n", {}, COUNTS),
+    "won or lost": ("date,price,status\n2026-03-04,8,Won\n2026-03-04,8,Lost\n", {}, {8: 0.5}),
     "numbered rows": ("No,price,accepted\n1,8,1\n2,8,0\n", {}, {8: 0.5}),
     "counted answers": ("price,answer,n\n8,yes,70\n8,no,30\n", {"offers_column": "n"}, {8: 0.7}),
     "fractional visitors": (
@@ -107,6 +109,7 @@ def test_sales_rates(file_with, name):
         (LABELS, {"yes": "Our"}, "no answer is 'Our'.*'Ours', 'Rival'"),
         ("id,Q1,Q2,Q3\n" + RUNGS, {}, "may only count the questions"),
         ("tea $1,tea $2,jam $1,jam $2\nyes,no,no,no\n", {}, "several ladders"),
+        ("id,50¢,99¢,$2\n" + RUNGS, {}, "write all in the same unit"),
         ("id,$10,$15\n1,1,\n2,1,1\n", {}, "blank means the other answer"),
         ("price,reply\n10,yy\n20,nn\n", {}, "not clear which columns hold the prices"),
         (LABELS, {"offers_column": 1, "refused_column": 2}, "refused_column: cannot go with"),

@@ -58,7 +58,7 @@ def test_rows_and_counts_give_one_fit(log, content, keys):
 
 
 def test_counts_are_never_taken_for_single_offers_in_silence(log):
-    log.write_text("price,n,accepted\n10,50,7\n")
+    log.write_text("price,base,accepted\n10,50,7\n")
     with pytest.raises(ms.InputError, match="--offers-column"):
         ms.fit(log)
     log.write_text("price,count,accepted\n10,50,yes\n10,20,no\n")

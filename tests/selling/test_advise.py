@@ -8,8 +8,9 @@ from scipy import stats
 from support import events_of, only
 
 import market_sim as ms
-from market_sim.selling.sales import SalesColumns, read_sales
+from market_sim.selling.sales import read_sales
 from market_sim.strategies.auto import Auto
+from market_sim.tables.sales_columns import SalesColumns
 
 DAYS, STOCK = 8, 150
 VALUES = ms.demand.Normal(45, 15)
@@ -130,6 +131,7 @@ def test_past_prices_need_not_keep_to_the_rules(table, recwarn, limits, prices, 
         ["week,price,units", "52,50,30", "1,48,9", "2,47,", "3,,"],
         ["month,price,sold", "2026-01-31,50,30", "2026-02-28,48,9", "Total,,39"],
         ["time,price,sold", "2026-01-31 09:00,50,30", "2026-01-31 10:00,48,9"],
+        ["Unit price,Total price,Tickets,% sold,Sold out", "50,1500,30,20,0", "48,432,9,26,0"],
         ["period,price,sold", "Week 1,50,30", "", "Week 2,48,9"],
     ],
 )
@@ -161,6 +163,8 @@ def test_a_frame_with_named_columns_and_a_filter(table):
         ("day,price,sold 2,50,1 1,50,1", "put the rows in order"),
         ("price,sold 50,1 50, 50,3", "line 3 has no number sold"),
         ("price,sold 50,1 ,3", "line 3 has no price"),
+        ("day,price,sold 1,50,1 ,50,3 3,50,1", "line 3 has no date"),
+        ("price,remaining 50,140 50,130", "set sold_column"),
         ("price,sold 50,1.5", "line 2: 1.5 is not a whole number"),
         ("price,sold 50,1 50,many", "line 3.*is not a number; correct it$"),
         ("price,sold 50,1 -50,3", "line 3.*is negative; correct it$"),
@@ -194,6 +198,8 @@ def test_it_says_what_it_does_not_use(table):
         assert ms.advise(sale(strategies=[Auto(guess=90)])).price == ms.advise(sale()).price
     with pytest.warns(ms.MarketWarning, match="did not use the visitors"):
         unseen = ms.advise(sale(refusals_seen=False), table("price,sold,visitors", "50,30,900"))
+    with pytest.warns(ms.MarketWarning, match="running total"):
+        ms.advise(sale(), table("price,sold", "50,9", "50,21", "50,30", "50,38"))
     assert unseen.price == ms.advise(sale(), table("price,sold", "50,30")).price
 
 

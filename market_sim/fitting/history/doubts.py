@@ -45,6 +45,12 @@ def problems(model: Model, confidence: float) -> Iterator[str]:
         where = " within a group" * (history.groups > 1)
         yield f"The price {moved}{where}, so the sales cannot show how buyers respond to it."
         return
+    if history.has_mixed_prices:
+        yield (
+            "Orders on the same day paid different prices, so the mean paid shows what buyers "
+            "chose, and not a price that you set. If they bought different things, fit one of "
+            f"them with {option_name('where')}."
+        )
     if history.is_timed:
         yield from moves_with_time(history)
     others = history.controls | history.promotions
@@ -105,6 +111,18 @@ def omissions(model: Model) -> Iterator[str]:
                 f"The fit does not allow for {quoted(name)}. With "
                 f"{option_name('control_column', name)}, the elasticity would be about {other:.2f}."
             )
+
+
+def untried_in_groups(history: History, price: float) -> Iterator[str]:
+    """Whether one price for all is beyond those that most of the groups, by sales, have tried."""
+    tried = np.ones(history.groups, bool)
+    for side in (history.prices <= price, history.prices >= price):
+        tried &= np.bincount(history.group, side) > 0
+    if history.sold[tried[history.group]].sum() < history.sold.sum() / 2:
+        yield (
+            "The groups sell at different prices, and the best single price for all lies outside "
+            f"those that most of them tried. Fit one alone with {option_name('where')}."
+        )
 
 
 def price_test(regression: Regression, around: float, confidence: float) -> PriceTest:

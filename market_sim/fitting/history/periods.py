@@ -41,6 +41,8 @@ class History:
     """How many days a period has. It is 0 without dates."""
     unit: str = "period"
     """What a period is called."""
+    has_mixed_prices: bool = False
+    """Whether orders were added up whose prices differed more within a day than between days."""
 
     @classmethod
     def of(cls, prices: Floats, sold: Floats, **known: Any) -> Self:
@@ -116,6 +118,10 @@ def added_up(orders: History) -> History:
     A period's price is the mean paid. A period without sales keeps the price before it.
     """
     is_quiet = orders.sold.sum() < _BUSY_DAY * orders.length * orders.groups
+    logs = orders.within_groups(np.log(orders.prices))
+    day = np.unique(orders.period * orders.groups + orders.group, return_inverse=True)[1]
+    within = logs - (np.bincount(day, logs) / np.bincount(day))[day]
+    variance_within = within @ within / max(1, len(day) - day.max() - 1)
     step = 7 if orders.days == 1 and is_quiet and orders.length >= 70 else 1
     length, spare = divmod(orders.length, step)  # a first week that is short is dropped
     orders = orders.take(orders.period >= spare)
@@ -144,5 +150,6 @@ def added_up(orders: History) -> History:
         is_timed=True,
         first_day=orders.first_day and orders.first_day + spare,
         days=orders.days * step,
+        has_mixed_prices=bool(variance_within > logs.var() / 2 + 1e-12),
         unit="week" if step == 7 else orders.unit,
     )

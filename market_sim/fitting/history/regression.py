@@ -121,7 +121,7 @@ class Regression:
         period = self.history.period
         sizes = np.sqrt(np.bincount(period, self.weights)).clip(1e-9)
         residuals = np.bincount(period, self._residuals) / sizes
-        count, squares = np.count_nonzero(residuals), residuals @ residuals
+        count, squares = int(np.count_nonzero(residuals)), residuals @ residuals
         if count < 3:
             return 0.0, 1
         run = residuals[1:] @ residuals[:-1] / squares

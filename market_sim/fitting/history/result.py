@@ -143,7 +143,9 @@ def fit_history(
         best = _best_price(regression, season, prices, inventory, confidence)
         if not prices[0] < best.price < prices[-1]:
             problems.append(_outside(best, best.price == prices[-1], season))
-            around, best = best.price, None
+            around = best.price
+        else:
+            problems += doubts.untried_in_groups(history, best.price)
     return HistoryFit(
         model=SalesModel(
             curve=shape.shape,
@@ -161,7 +163,7 @@ def fit_history(
         earned=float(history.sold @ history.prices),
         problems=tuple(problems),
         price_test=doubts.price_test(regression, around, confidence) if problems else None,
-        recommendation=best,
+        recommendation=None if problems else best,
         notes=(*notes, *_assumptions(history)),
         details=details,
     )
@@ -230,6 +232,11 @@ def _outside(best: BestPrice, is_above: bool, season: Season) -> str:
 
 
 def _assumptions(history: History) -> Iterator[str]:
+    if not history.is_timed:
+        yield (
+            "No column was taken for the time, so nothing checks whether the price moved together "
+            f"with a trend or a season. If the file has one, set {option_name('time_column')}."
+        )
     if history.sold_out[history.period < history.period[-1]].any():
         yield (
             f"The stock ran out in {history.sold_out.sum():,} of {len(history.sold):,} rows, so "

@@ -8,18 +8,32 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.demand.answers.evidence import Evidence, Rows, from_offers
-from market_sim.demand.answers.layouts.layout import Layout, Wanted, at, words_in
-from market_sim.demand.answers.layouts.sales_history import is_history, time_place
+from market_sim.demand.answers.layouts.layout import Layout, Wanted
+from market_sim.demand.answers.layouts.sales_history import is_history
 from market_sim.demand.answers.layouts.single_offers import labelled_answers
 from market_sim.errors import InputError
 from market_sim.tables.cells import answer
-from market_sim.tables.choosing import is_plausible, label, named_place
+from market_sim.tables.choosing import (
+    at,
+    is_plausible,
+    label,
+    name_of,
+    named_place,
+    words_in,
+)
 from market_sim.tables.dates import moment
 from market_sim.tables.grid import some_lines
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import numeral, rough_value
 from market_sim.tables.options import option_name
+from market_sim.tables.periods import period_places, time_place
 from market_sim.tables.reader import Table
+from market_sim.tables.sales_columns import (
+    number_pairs,
+    price_place,
+    sold_place,
+)
+from market_sim.tables.tallies import is_named_like_a_count
 
 _FILLERS = {"n", "num", "number", "of", "count", "total", "said", "votes", "answers", "responses"}
 _MISSING_SALES = 10
@@ -28,8 +42,10 @@ _MISSING_SALES = 10
 
 def accepted_of_offers(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
     """A price, a number of offers, and how many were accepted or else what they all answered."""
-    if wanted.refused.choice is not None or named_place(head, wanted.offers, notes) is None:
+    if wanted.refused.choice is not None:
         return None
+    if named_place(head, wanted.offers, notes) is None:
+        return _totals_by_price(head, wanted, notes)
     place = named_place(head, wanted.accepted, notes)
     places = range(head.width) if place is None and wanted.offers.choice else [place]
     if wanted.accepted.yes or any(n is not None and head.mostly(n, _is_word) for n in places):
@@ -38,12 +54,52 @@ def accepted_of_offers(head: Head, wanted: Wanted, notes: list[str]) -> Layout |
     accepted = wanted.accepted._replace(cells="count")
     if place is None and len(yes := _named_as_answer(head, 1)) == 1:
         accepted = at(accepted, yes[0])
+    elif place is None and (totals := _totals_by_price(head, wanted, notes)):
+        return totals
     elif place is None and (
         (wanted.offers.choice is None and _has_answers(head)) or is_history(head, wanted)
     ):
         return None
     read = partial(_from_accepted_of_offers, order=_time_order(head))
     return Layout([wanted.price, accepted, wanted.offers], read)
+
+
+def _totals_by_price(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
+    """The result of a price test, in columns such as 'Sessions' and 'Orders'. It has no dates."""
+    price = price_place(head, wanted.price, [])
+    if (
+        price is None
+        or wanted.accepted.yes
+        or period_places(head)
+        or time_place(head, []) is not None
+    ):
+        return None
+    offers = [
+        n
+        for n in range(head.width)
+        if is_named_like_a_count(name_of(head, n)) and is_plausible(head, n, "amount")
+    ]
+    free = [n for n in range(head.width) if n not in (price, *offers)]
+    named = [named_place(head, wanted.accepted, []), *_named_as_answer(head, 1)]
+    sold = next((n for n in [*named, sold_place(head, price, free, [], False)] if n in free), None)
+    if (
+        len(offers) != 1
+        or sold is None
+        or named_place(head, wanted.offers, []) not in (None, *offers)
+    ):
+        return None
+    accepted, offered = number_pairs(head, sold, offers[0])
+    if accepted.max(initial=0) <= 1 or (accepted % 1).any() or (accepted >= offered).any():
+        return None
+    notes.append(
+        f"took {label(head, offers[0])} to count offers, and {label(head, sold)} those accepted"
+    )
+    columns = [
+        at(wanted.price, price),
+        at(wanted.accepted, sold)._replace(cells="count"),
+        at(wanted.offers, offers[0]),
+    ]
+    return Layout(columns, partial(_from_accepted_of_offers, order=0))
 
 
 def yes_and_no(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
@@ -75,7 +131,7 @@ def _is_word(cell: str | float) -> bool:
 
 def _time_order(head: Head) -> int:
     """1 if the rows are periods from the first to the last, -1 if the reverse, and otherwise 0."""
-    cells = [] if (place := time_place(head)) is None else head.cells(place)
+    cells = [] if (place := time_place(head, [])) is None else head.cells(place)
     times = [(day.dmy, day.mdy) if (day := moment(c)) else (rough_value(c),) * 2 for c in cells]
     for steps in np.sign(np.diff(np.array(times, float).reshape(-1, 2), axis=0)).T:
         if len(steps) and abs(steps.sum()) == len(steps):

@@ -13,10 +13,18 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.demand.answers.evidence import Evidence, from_people
-from market_sim.demand.answers.layouts.layout import Layout, Wanted, at, words_in
+from market_sim.demand.answers.layouts.layout import Layout, Wanted
 from market_sim.errors import InputError
 from market_sim.tables.cells import answer, matcher, two_answers
-from market_sim.tables.choosing import is_plausible, label, listing, name_of, named_place
+from market_sim.tables.choosing import (
+    at,
+    is_plausible,
+    label,
+    listing,
+    name_of,
+    named_place,
+    words_in,
+)
 from market_sim.tables.grid import Column, cell_at
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import numeral, rough_value

@@ -8,10 +8,16 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 from market_sim.demand.answers.evidence import Evidence, from_people
-from market_sim.demand.answers.layouts.layout import Layout, Wanted, at
+from market_sim.demand.answers.layouts.layout import Layout, Wanted
 from market_sim.errors import InputError, quoted
 from market_sim.tables.cells import convert
-from market_sim.tables.choosing import is_plausible, listing, named_place, places_containing
+from market_sim.tables.choosing import (
+    at,
+    is_plausible,
+    listing,
+    named_place,
+    places_containing,
+)
 from market_sim.tables.grid import BadCell, Cell, Grid, folded
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import CURRENCY
@@ -71,7 +77,7 @@ def _price_in(titles: list[str]) -> tuple[str, str] | None:
     """The form that a ladder's names share, and the price in this one."""
     for title in titles:
         if len(found := _MONEY.findall(title)) == 1:
-            return "$", "".join(found[0]).replace("_", ".")
+            return "$", "".join(found[0]).replace("_", ".") + "¢" * ("¢" in title)
     for title in reversed(titles):
         if numbers := re.findall(_NUMBER, title):
             if "_" in numbers[-1] and _QUESTION.fullmatch(folded(re.sub(_NUMBER, "", title))):

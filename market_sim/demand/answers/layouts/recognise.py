@@ -9,25 +9,18 @@ from market_sim.demand.answers.layouts.ladder import ladder
 from market_sim.demand.answers.layouts.layout import Layout, Wanted
 from market_sim.demand.answers.layouts.sales_history import sales_history
 from market_sim.demand.answers.layouts.single_offers import single_offers
-from market_sim.errors import InputError, printable, warn
 from market_sim.tables.frames import Source
 from market_sim.tables.header import Head
 from market_sim.tables.options import TableOptions
-from market_sim.tables.reader import read_layout
+from market_sim.tables.reader import about, read_layout
 
 
 def read_answers(source: Source, wanted: Wanted, options: TableOptions) -> tuple[Evidence, str]:
     """The answers in a file or a frame, and its digest."""
     likely = [wanted.price, wanted.accepted, wanted.offers, wanted.refused]
     table, layout = read_layout(source, likely, options, partial(_recognise, wanted))
-    notes: list[str] = []
-    try:
-        evidence = layout.evidence(table, notes)
-    except InputError as error:
-        raise InputError(f"{printable(source)}: {error}") from None
-    for note in notes:
-        warn(f"{printable(source)}: {note}")
-    return evidence, table.sha256
+    with about(source) as warnings:
+        return layout.evidence(table, warnings), table.sha256
 
 
 def _recognise(wanted: Wanted, head: Head, notes: list[str]) -> Layout:

@@ -2,27 +2,24 @@
 
 import re
 
-from market_sim.demand.answers.layouts.layout import Layout, Wanted, places_named, words_in
-from market_sim.demand.answers.layouts.single_offers import QUANTITY, period_places, quantity_place
+from market_sim.demand.answers.layouts.layout import Layout, Wanted
+from market_sim.demand.answers.layouts.single_offers import quantity_place
 from market_sim.tables.cells import answer
-from market_sim.tables.choosing import is_plausible, named_place
-from market_sim.tables.dates import is_clock, moment
+from market_sim.tables.choosing import is_plausible, named_place, places_named, words_in
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import rough_value
 from market_sim.tables.options import option_name
+from market_sim.tables.periods import period_places, time_place
 from market_sim.tables.reader import OtherLayout
+from market_sim.tables.sales_columns import PROMOTION, QUANTITY
 
 _ANSWER = re.compile(
     r"y|yes|answer(?:ed)?|response|reply|buy|buys|bought|purchased?|sold|accept(?:ed|ance)?"
-    r"|convert(?:ed)?|conversion|choice|outcome|result|vote|won|wtp|booked|ordered"
-)
-PROMOTION = re.compile(
-    r"promo\w*|display|disp|feat(?:ured?)?|holiday|coupon|deal|advert\w*|ad|event"
+    r"|convert(?:ed)?|conversion|choice|outcome|result|vote|status|won|wtp|booked|ordered"
 )
 _CIRCUMSTANCE = re.compile(
     rf"{PROMOTION.pattern}|weekend|discount(?:ed)?|rain|(?:stock|sold)?out|on"
 )
-_PERIOD = re.compile(r"date|day|week|wk|month|period|quarter|year|created|timestamp")
 
 
 def sales_history(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
@@ -69,21 +66,4 @@ def is_history(head: Head, wanted: Wanted) -> bool:
             return True
     has_refusals = any(0 in map(answer, head.cells(n)) for n in may_be_answers - quantities)
     all_yes = any(answer(cell) and not rough_value(cell) for n in flags for cell in head.cells(n))
-    return time_place(head) is not None and offers is None and not (has_refusals or all_yes)
-
-
-def holds_dates(head: Head, place: int) -> bool:
-    """Whether a column has dates, with or without clock times."""
-    return head.mostly(place, lambda cell: moment(cell) and not is_clock(cell))
-
-
-def time_place(head: Head) -> int | None:
-    """The first column of dates, or else the only one that numbers the periods."""
-    dates = [n for n in range(head.width) if holds_dates(head, n)]
-    numbered = [
-        n
-        for n in places_named(head, _PERIOD)
-        if not {"of", "per", "price", "sold", "sales", "units"} & set(words_in(head, n))
-        and head.mostly(n, lambda cell: re.search(r"\d", str(cell)))
-    ]
-    return dates[0] if dates else numbered[0] if len(numbered) == 1 else None
+    return time_place(head, []) is not None and offers is None and not (has_refusals or all_yes)

@@ -6,23 +6,31 @@ from functools import partial
 import numpy as np
 
 from market_sim.demand.answers.evidence import Evidence, from_log_with_ids, from_offers
-from market_sim.demand.answers.layouts.layout import Layout, Wanted, at, places_named, words_in
+from market_sim.demand.answers.layouts.layout import Layout, Wanted
 from market_sim.errors import quoted
 from market_sim.tables.cells import ANY_QUANTITY, is_data, matcher
-from market_sim.tables.choosing import TIME_NAMES, is_plausible, label, name_of, named_place
-from market_sim.tables.dates import is_whole_day
+from market_sim.tables.choosing import (
+    at,
+    is_plausible,
+    label,
+    name_of,
+    named_place,
+    places_named,
+    words_in,
+)
 from market_sim.tables.grid import Column, folded
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import rough_value
 from market_sim.tables.options import option_name
+from market_sim.tables.periods import period_places
 from market_sim.tables.reader import Table
-from market_sim.tables.tallies import has_distinct_rows, is_named_like_a_count, unread_numbers
-
-QUANTITY = re.compile(
-    r"sold|sales|bought|purchase[sd]?|quantity|qty|volume|demand|amount|spen[dt]|menge|kgs?|lbs?"
-    r"|(?:unit|item|ticket|seat|order|booking|pack|piece|bottle|kilo|gram|pound|lit(?:re|er))s?"
+from market_sim.tables.sales_columns import QUANTITY
+from market_sim.tables.tallies import (
+    has_distinct_rows,
+    is_named_like_a_count,
+    unread_numbers,
 )
-_PERIOD = re.compile("|".join([*TIME_NAMES - {"time", "timestamp"}, "period", "quarter", "wk"]))
+
 _COUNT_NAMES = {"count", "n", "freq", "frequency", "weight", "shown", "views", "offered", "total"}
 _FEW_ROWS = 20
 """So few rows, each with its own price, are likelier a summary than a log of single offers."""
@@ -30,7 +38,7 @@ _CODES = {0, 1, 2, 8, 9, 88, 98, 99, 999}
 """Surveys use these numbers for no, yes, unsure and not asked."""
 _PERSON = re.compile(
     r"(?:person|resp|respondent|participant|subject|customer|user|buyer|visitor|household)"
-    r" ?(?:id|no|nr|number)?|(?:response ?)?id"
+    r" ?(?:id|no|nr|number)?|(?:response ?)?id|name|e-?mail(?: address)?"
 )
 
 
@@ -61,12 +69,6 @@ def quantity_place(head: Head, wanted: Wanted) -> int | None:
     price = named_place(head, wanted.price, [])
     repeats = price is None or len(set(head.cells(price))) < len(head.cells(price))
     return places[0] if is_quantity and has_refusals and repeats and max(values) > 1 else None
-
-
-def period_places(head: Head) -> list[int]:
-    """The columns that may say which day or week a row is."""
-    named = places_named(head, _PERIOD)
-    return [n for n in range(head.width) if n in named or head.mostly(n, is_whole_day)]
 
 
 def _answers(head: Head, wanted: Wanted, notes: list[str]) -> Column:
