@@ -170,7 +170,8 @@ class FastRun:
         sizes = np.ones(step + 1) if steps.sizes is None else steps.sizes[0]
         buyer = steps.first + int(np.count_nonzero(sizes[:step])) if sizes[step] else None
         found = failure(self._strategy.label, at_step(buyer, steps.times[step]), error)
-        if self._strategy.engine == "compiled" and not isinstance(error, StrategyError):
+        has_line = isinstance(error, StrategyError) or ", line " in str(found)
+        if self._strategy.engine == "compiled" and not has_line:
             found = StrategyError(f"{found} (the engine simpy also shows the line)")
         raise found from error
 

@@ -197,6 +197,13 @@ def _is_in_array(price: float, listed: Floats) -> bool:
     return bool(listed[first_at_least(listed, price)] == price)
 
 
+def _as_float(answer: float | None) -> float:
+    """To numba, an attribute that starts as None may always be None."""
+    if answer is None:
+        raise StrategyError("it returned None, which is not a number")
+    return float(answer * 1.0)
+
+
 compile_as(State, _State)
-compile_as(as_price, float)
+compile_as(as_price, _as_float)
 compile_as(is_listed, _is_in_array)

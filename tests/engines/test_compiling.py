@@ -43,6 +43,8 @@ class Everything:
     def price(self, state):
         self.arm = self.choose(exploring=self.rng.random() < bonus(self.offers))
         again = self.last is not None and self.last == self.prices[self.arm] == 100
+        if self.last is not None and state.time == 5:
+            return self.last
         return math.inf if again else self.prices[self.arm]
 
     def choose(self, exploring):
@@ -94,9 +96,36 @@ class UsesScipy(Simple):
         return scipy.stats.norm.cdf(state.time)
 
 
+class StartsLate(Simple):
+    def price(self, state):
+        return getattr(self, "last", 0.5)
+
+
+class IgnoresRng(Simple):
+    def price(self, state):
+        return np.random.random()
+
+
+class Catches(Simple):
+    def price(self, state):
+        try:
+            return 1 / self.place
+        except Exception:
+            return 0.5
+
+
+class TakesKeys(Simple):
+    def observe(self, price, sold, **keys):
+        pass
+
+
 @pytest.mark.parametrize(
     ("cls", "engine", "message"),
     [
+        (StartsLate, "compiled", r"\(return getattr.*set it in __init__"),
+        (IgnoresRng, "compiled", r"\(return np.random.*would ignore any seed"),
+        (Catches, "compiled", ".*cannot use try"),
+        (TakesKeys, "compiled", r"\(def observe.*neither \*\*keys"),
         (KeepsAList, "compiled", r"\(self.history.append\(price\)\): .* history is a list.*auto"),
         (UsesScipy, "auto", r"\(import scipy\): .*remove `compiled = True`"),
     ],
@@ -116,6 +145,16 @@ def test_compiled_code_is_still_checked(place, prices, cause):
     scenario = ms.Scenario(market, "uniform", [{"kind": Simple, "place": place}])
     with pytest.raises(ms.StrategyError, match=f"failed at buyer 3: .*{cause}"):
         ms.run(scenario, engine="compiled")
+
+
+class Halves(Simple):
+    def price(self, state):
+        return 2 ** -int(state.time)
+
+
+def test_a_power_of_whole_numbers_is_never_cut_to_zero():
+    with pytest.raises(ms.StrategyError, match=r"at buyer 1: .*line \d+ \(return 2 \*\*.*float"):
+        ms.run(ms.Scenario(MARKET, "uniform", [Halves]), engine="compiled")
 
 
 class Overflows(Simple):

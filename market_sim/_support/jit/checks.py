@@ -1,55 +1,100 @@
-"""Find assignments that would mean something else when compiled, and explain numba's failures."""
+"""Find code that numba would accept, but that would mean something else when compiled."""
 
-import linecache
-import re
-from pathlib import Path
+import dis
+import inspect
+import operator
+import random
 from types import FunctionType
 from typing import Any
 
+import numpy as np
 from numba import types
-from numba.core import errors, ir
-from numba.core.compiler_machinery import AnalysisPass, register_pass
+from numba.core import ir
+from numba.core.compiler_machinery import AnalysisPass, FunctionPass, register_pass
+from numba.extending import overload
 
+from market_sim._support.jit.explaining import line_in_words, refuse, refuse_line
 from market_sim._support.jit.layout import NUMBERS, Field, NeedsWiderField
 from market_sim._support.jit.objects import ObjectType, field_type
-
-EXPLAINED = re.compile("«(.*?)»", re.DOTALL)
-"""numba wraps an error's text once for each caller. These marks let ours be found again."""
-_REASONS = {
-    r"‹(.*?)›": r"\1",  # noqa: RUF001
-    r"Untyped global name '(\w+)'": r"compiled code cannot use \1",
-    r"Unknown attribute '(\w+)' of type Module\(<module '([\w.]+)'": r"numba has no \2.\1",
-    r"Unknown attribute '(\w+)' of type NumPyRandomGen": r"numba has no rng.\1",
-    r"attribute '(\w+)' of type _?(\w+?)(_[0-9a-f]{24})?\b": r"this \2 has no attribute \1",
-    r"Use of unsupported NumPy function '([\w.]+)'": r"numba has no \1",
-    r"opcode \(IMPORT": "compiled code cannot import; do that at the top of the file",
-    r"opcode \(STORE_GLOBAL": "compiled code cannot change a global; keep state on self",
-    r">>> (.*)": r"numba has no form of \1",
-    r"Invalid use of .*'(\w+)'\) for .* with parameters (.*)": r"numba has no form of \1\2",
-    r"Cannot unify (.*?) and (.*?) for": r"one variable holds both \1 and \2",
-}
+from market_sim._support.jit.source import code_of, references
 
 
-def refuse(reason: str, place: Any = None) -> Any:
-    """An error whose reason is shown as it is."""
-    return errors.TypingError(f"‹{reason}›", loc=place)  # noqa: RUF001
+def check_source(function: FunctionType) -> None:
+    """Raise a refusal for what can be seen without knowing any types."""
+    if function.__code__.co_flags & inspect.CO_VARKEYWORDS or function.__kwdefaults__:
+        reason = "compiled code takes neither **keys nor defaults after a *"
+        raise refuse_line(function, None, reason)
+    known = references(function)
+    for code in code_of(function.__code__):
+        thing, line = None, None
+        for step in dis.get_instructions(code):
+            line = (step.positions and step.positions.lineno) or line
+            if step.opname in ("LOAD_ATTR", "LOAD_METHOD") and inspect.ismodule(thing):
+                thing = getattr(thing, step.argval, None)
+            elif step.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
+                thing = known.get(step.argval, function.__builtins__.get(step.argval))
+            else:
+                thing = None
+            if problem := _problem_with(step, thing):
+                raise refuse_line(function, line, problem)
 
 
-def explained(function: FunctionType, error: Exception) -> Any:
-    """`error`, made to give the line of `function` and the reason. The innermost line wins."""
-    message = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    if EXPLAINED.search(message):
-        return error
-    file, place = function.__code__.co_filename, getattr(error, "loc", None)
-    lines = re.findall(rf'{re.escape(Path(file).name)}(?:", line | \()(\d+)', message)
-    own = getattr(place, "filename", None) == file
-    line = place.line if place and own else int([*lines, function.__code__.co_firstlineno][0])
-    found = (m.expand(form) for key, form in _REASONS.items() if (m := re.search(key, message)))
-    plain = (text for text in message.splitlines() if text.strip() and "pipeline" not in text)
-    reason = next(found, None) or next(plain, type(error).__name__).partition(" Raised from")[0]
-    source = linecache.getline(file, line).strip()
-    where = f"{Path(file).name}, line {line}" + (f" ({source})" if source else "")
-    return errors.TypingError(f"«{where}: {reason.rstrip('.:')}»")
+def _problem_with(step: dis.Instruction, thing: object) -> str | None:
+    """`thing` is the global that this step loads, if any."""
+    if step.opname == "PUSH_EXC_INFO":  # as dividing by zero raises nothing there
+        return "compiled code cannot use try or with; test for the case with if"
+    if thing is hasattr or thing is getattr:
+        return "when compiled, every attribute exists from the start; set it in __init__"
+    if isinstance(getattr(thing, "__self__", None), random.Random | np.random.RandomState):
+        return "when compiled, this would ignore any seed; draw from the rng that __init__ gets"
+    return None
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class CheckPowers(FunctionPass):  # type: ignore[misc]
+    """With whole numbers, numba silently gives 0 for 2 ** -1 and for 2 ** 64."""
+
+    _name = "market_sim_check_powers"
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def run_pass(self, state: Any) -> bool:
+        """Put a call of `_check_power` before each power."""
+        for block in state.func_ir.blocks.values():
+            for step in list(block.find_insts(ir.Assign)):
+                power, at = step.value, step.loc
+                is_binary = getattr(power, "op", None) in ("binop", "inplace_binop")
+                if is_binary and power.fn in (operator.pow, operator.ipow):
+                    check, where, nothing = (block.scope.make_temp(at) for _ in range(3))
+                    call = ir.Expr.call(check, (power.lhs, power.rhs, where), (), at)
+                    place = block.body.index(step)
+                    block.body[place:place] = [
+                        ir.Assign(ir.Global("check_power", _check_power, at), check, at),
+                        ir.Assign(ir.Const(line_in_words(at.filename, at.line), at), where, at),
+                        ir.Assign(call, nothing, at),
+                    ]
+        return True
+
+
+def _check_power(base: Any, exponent: Any, where: Any) -> None:
+    """Only compiled code calls this, and it gets the overload below."""
+
+
+@overload(_check_power, prefer_literal=True, strict=False)  # type: ignore[untyped-decorator]
+def _check_power_of(base: Any, exponent: Any, where: Any) -> Any:
+    if not all(isinstance(getattr(x, "type", x), types.Integer) for x in (base, exponent)):
+        return lambda base, exponent, where: None
+    problem = (
+        f"{where.literal_value}: this power of whole numbers is a fraction or too large for"
+        " compiled code; make its base a float, as in 2.0 ** k"
+    )
+
+    def check(base: Any, exponent: Any, where: Any) -> None:
+        if abs(base + 0) != 1 and (exponent < 0 or abs(base + 0.0) ** (exponent + 0) >= 2.0**63):
+            raise ValueError(problem)
+
+    return check
 
 
 @register_pass(mutates_CFG=False, analysis_only=True)
@@ -89,6 +134,14 @@ def _changes_needed(field: Field | None, value: Any, step: Any) -> dict[str, dic
         return {} if fits else {field.path: {"kind": kind, "optional": optional}}
     if field and field.kind == "array" and value == field_type(field):
         return {} if field.replaced else {field.path: {"replaced": True}}
-    held = f"starts as {field_type(field)}" if field else "is a method"
+    raise refuse(_misfit(field, value, step.attr), step.loc)
+
+
+def _misfit(field: Field | None, value: Any, name: str) -> str:
+    if field is None:
+        return f"compiled code cannot assign to the property or method {name}"
+    if not isinstance(value, types.Array | types.Number | types.Boolean):
+        return f"the attribute {name} may only be given a number or an array; store each on its own"
+    held = "None" if field.optional else field_type(field)
     mend = "give it a first value of that type in __init__"
-    raise refuse(f"the attribute {step.attr} {held}, and here gets {value}; {mend}", step.loc)
+    return f"the attribute {name} starts as {held}, and here gets {value}; {mend}"

@@ -14,6 +14,7 @@ from numba import types
 from numba.core import caching, codegen, compiler, sigutils
 from numba.core.typed_passes import NopythonTypeInference
 from numba.core.typing import templates
+from numba.core.untyped_passes import ReconstructSSA
 from numba.extending import (
     infer_getattr,
     lower_builtin,
@@ -21,7 +22,8 @@ from numba.extending import (
     lower_setattr_generic,
 )
 
-from market_sim._support.jit.checks import EXPLAINED, CheckAssignments, explained, refuse
+from market_sim._support.jit.checks import CheckAssignments, CheckPowers, check_source
+from market_sim._support.jit.explaining import EXPLAINED, explained, refuse
 from market_sim._support.jit.layout import Layout, NeedsWiderField
 from market_sim._support.jit.objects import ObjectType, field_type, read_field, type_of, write_field
 from market_sim._support.jit.source import (
@@ -31,12 +33,14 @@ from market_sim._support.jit.source import (
     is_ours,
     is_plain,
     methods,
+    reachable,
     references,
 )
 
 _OURS = {"_nrt": False, "error_model": "numpy"}
 """Without numba's counting of references, handing an array to a function costs nothing."""
 _USERS = {"_nrt": True, "error_model": "numpy", "boundscheck": True}
+_PROTOCOL = "it needs price(self, state) to return one number, and observe(self, price, sold)"
 _CALLEES: dict[tuple[FunctionType, str], Any] = {}
 
 
@@ -64,6 +68,8 @@ def _callee(function: FunctionType) -> Any:
     """The dispatcher through which compiled code calls a plain function."""
     key = function, "" if is_ours(function) else fingerprint(function)
     if key not in _CALLEES:
+        for reached in () if is_ours(function) else reachable(function):
+            check_source(reached)
         inner = {"no_cpython_wrapper": True, "forceinline": function not in SUBROUTINES}
         _CALLEES[key] = _dispatcher(function, _Callee, **inner)
         _link(function, _CALLEES[key])
@@ -111,6 +117,8 @@ class _Callee(compiler.CompilerBase):  # type: ignore[misc]
     def define_pipelines(self) -> list[Any]:
         passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
         passes.add_pass_after(CheckAssignments, NopythonTypeInference)
+        if self.state.flags.boundscheck:  # a user's code
+            passes.add_pass_after(CheckPowers, ReconstructSSA)
         passes.finalize()
         return [passes]
 
@@ -133,6 +141,8 @@ class _Entry(_Callee):
         except numba.core.errors.NumbaError as error:
             if found := EXPLAINED.search(str(error)):
                 raise CannotCompile(found[1]) from None
+            if self.state.flags.nrt:  # our loop has failed on a user's object
+                raise CannotCompile(_PROTOCOL) from None
             raise
 
 

@@ -83,4 +83,4 @@ def _choice(rng: Any, a: Any, p: Any = None) -> Any:
         below = np.cumsum(p)
         return np.searchsorted(below / below[-1], _plain(rng).random(), side="right")
 
-    return from_array if isinstance(a, types.Array) else from_range
+    return from_range if isinstance(a, types.Integer) else from_array

@@ -4,6 +4,7 @@ Every attribute takes some 8-byte words of one block. An object inside another s
 """
 
 import dis
+import enum
 import functools
 import inspect
 import itertools
@@ -108,7 +109,7 @@ class LaidOut:
             field, words = Field(path, NUMBERS[rank], self.words), 2
         elif value is None:
             field, words = Field(path, "int64" if assigned else "none", self.words, None, True), 2
-        elif is_plain(type(value)) and self._seen.get(id(value), True):
+        elif _is_object(value) and self._seen.get(id(value), True):
             layout = self._seen.get(id(value)) or self._object(value, f"{path}.")
             return Field(path, "object", detail=layout)
         else:
@@ -121,6 +122,10 @@ class LaidOut:
 
 
 _WHOLE = (int, np.integer)
+
+
+def _is_object(value: object) -> bool:
+    return is_plain(type(value)) and not isinstance(value, enum.Enum)
 
 
 @functools.cache
