@@ -28,6 +28,8 @@ class Extension(NamedTuple):
     instance: Any
     label: str | None = None
     """What an error calls it. None for a market feature of ours, which needs no watching."""
+    methods: tuple[str, ...] = HOOKS
+    """Those that may be called. Only a behaviour answers for the buyers."""
 
 
 class ExtendedSimulation(Simulation):
@@ -60,7 +62,7 @@ class ExtendedSimulation(Simulation):
             name: watched(extension.label, name, method, self.env, self._market)
             if extension.label
             else method
-            for name in (*HOOKS, "accepts", "visit", "context")
+            for name in extension.methods
             if (method := getattr(extension.instance, name, None))
         }
         for name, method in methods.items():
@@ -88,7 +90,7 @@ class ExtendedSimulation(Simulation):
             self.env.step()
         except MarketError:
             raise
-        except (Exception, SystemExit) as error:  # such as a yield of something that is no event
+        except (Exception, SystemExit) as error:  # such as in an event's callback
             raise extension_failure("a process of an extension", self.env, error) from error
 
     def buyer(self, me: Arrival) -> Process:
@@ -100,7 +102,9 @@ class ExtendedSimulation(Simulation):
     def _shopping(self, buyer: Buyer) -> Process:
         self._sizes[buyer] = buyer.number, buyer.size
         if visit := self._behaviour.get("visit"):
-            yield from visit(buyer, self.shop)
+            answer = yield from visit(buyer, self.shop)
+            if answer is True and not (buyer.number in self._paid or self._hooks["checkout"]):
+                raise RunError("visit returned True, which buys nothing; call shop.buy(buyer)")
             price = self.posted
         else:
             price, accepts = (yield from self._quote(buyer)), self._behaviour.get("accepts")

@@ -15,7 +15,7 @@ from market_sim.market import MarketInfo
 
 HOOKS = ("start", "adjust_price", "on_review", "checkout", "on_sale", "after_offer")
 """The methods of a feature. A behaviour may have them too."""
-BEHAVIOUR_METHODS = ("accepts", "visit", "context", "next_season")
+BUYER_METHODS = ("accepts", "visit", "context")
 valid_seasons = whole(0, 1000)
 
 
@@ -35,7 +35,7 @@ class CustomBehaviour(UsersKind, Behaviour):
     """`Class(market, rng, **keys)`, with `accepts(buyer, price)` or `visit(buyer, shop)`."""
 
     def __attrs_post_init__(self) -> None:
-        optional = (*BEHAVIOUR_METHODS, *HOOKS, "recorded_values")
+        optional = (*BUYER_METHODS, "next_season", *HOOKS, "recorded_values")
         self.plugin.check(("market", "rng"), self._class_keys(), optional=optional)
         cls = self.plugin.load()
         if inspect.isclass(cls):

@@ -12,7 +12,7 @@ from market_sim._support.streams import Purpose, generator, stream_key
 from market_sim.demand.setting import Block, Setting
 from market_sim.engines.agents import Simulation
 from market_sim.engines.extended import ExtendedSimulation, Extension
-from market_sim.engines.extensions import behaviour_instance
+from market_sim.engines.extensions import BUYER_METHODS, HOOKS, behaviour_instance
 from market_sim.engines.features.cancellations import CancellationsFeature
 from market_sim.engines.features.holds import HoldsFeature
 from market_sim.engines.features.limits import LimitsFeature
@@ -68,7 +68,7 @@ class Season:
         if behaviour := setting.behaviour:
             label, stream = f"behaviour {behaviour.label!r}", key(Purpose.BEHAVIOUR)
             made = _called(label, behaviour_instance, behaviour, setting.info, stream, learned)
-            self._behaviour = Extension(made, label)
+            self._behaviour = Extension(made, label, (*HOOKS, *BUYER_METHODS))
             yield self._behaviour
         for place, feature in enumerate(setting.features):
             assert isinstance(feature, UsersKind)
@@ -81,7 +81,7 @@ class Season:
         """Once the season is over, the keys that the behaviour passes on to the next."""
         if not (self._behaviour and hasattr(self._behaviour.instance, "next_season")):
             return {}
-        instance, label = self._behaviour
+        instance, label, _ = self._behaviour
         keys = _called(label, instance.next_season, when="in next_season")
         if not isinstance(keys, Mapping):
             raise RunError(f"{label} failed in next_season: it must return a dict of its keys")

@@ -37,8 +37,21 @@ class WatchedEnvironment(simpy.Environment):
 def _watched_process(
     label: str, env: simpy.Environment, steps: Generator[simpy.Event, Any, Any]
 ) -> Generator[simpy.Event, Any, Any]:
+    """`yield from steps`, except that a yield of something that is no event fails on its line."""
+    resume: Callable[[Any], object] = steps.send
+    value: object = None
     try:
-        return (yield from steps)
+        while True:
+            if not isinstance(event := resume(value), simpy.Event):
+                problem = f"it yielded {quoted(event)}, but can wait only for an event, such as"
+                resume, value = steps.throw, TypeError(f"{problem} shop.env.timeout(1)")
+                continue
+            try:
+                resume, value = steps.send, (yield event)
+            except Exception as error:  # such as an interrupt, which the process may handle
+                resume, value = steps.throw, error
+    except StopIteration as end:
+        return end.value
     except _NOT_THEIRS:
         raise
     except (Exception, SystemExit) as error:

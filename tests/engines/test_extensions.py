@@ -6,6 +6,7 @@ import random
 
 import numpy as np
 import pytest
+import simpy
 from hypothesis import given
 from hypothesis import strategies as st
 from support import events_of, only, played
@@ -193,6 +194,17 @@ class Forgets(Plain):
         buyer.value >= price  # noqa: B015
 
 
+class YieldsAnAnswer(Plain):
+    def visit(self, buyer, shop):
+        yield shop.ask(buyer)
+        yield shop.buy(buyer)
+
+
+class ReturnsAnAnswer(Plain):
+    def visit(self, buyer, shop):
+        return buyer.value >= (yield shop.ask(buyer))
+
+
 class Overcharges(Accepting):
     def adjust_price(self, time, price):
         return 11
@@ -212,6 +224,8 @@ class StartsAProcess(Accepting):
     [
         (Raises, r"'Raises' failed at time 2: .*already bought.*test_extensions.py, line \d+"),
         (Forgets, "'Forgets' failed at time 0: in accepts, it returned None"),
+        (YieldsAnAnswer, r"'YieldsAnAnswer' failed at time 0: .*yielded True.*extensions.py, line"),
+        (ReturnsAnAnswer, "visit returned True, which buys nothing"),
         (Overcharges, "in adjust_price, it returned 11.0; a price is from 0 to max_price"),
         (StartsAProcess, r"failed at time 1.5: JSONDecodeError.*test_extensions.py, line \d+"),
     ],
@@ -247,6 +261,33 @@ def test_methods_that_will_never_be_called_are_named():
     ]
     with pytest.raises(ms.InputError, match="both accepts and visit"):
         ms.Scenario(market, "uniform", behaviour=type("Both", (Accepting, Visiting), {}))
+
+
+def test_a_feature_does_not_answer_for_the_buyers():
+    class Refusing(Plain):
+        def on_sale(self, buyer, price): ...
+        def accepts(self, buyer, price):
+            return False
+
+    with pytest.warns(ms.MarketWarning, match="never call Refusing.accepts"):
+        assert season([5, 1], Fixed(2), features=[Refusing])[-1]["sold"] == 1
+
+
+def test_a_waiting_process_can_be_interrupted():
+    class Woken(Plain):
+        def visit(self, buyer, shop):
+            shop.env.process(self._wake(shop.env.active_process))
+            try:
+                yield shop.env.timeout(99)
+            except simpy.Interrupt:
+                yield shop.ask(buyer)
+                shop.buy(buyer)
+
+        def _wake(self, process):
+            yield process.env.timeout(0.5)
+            process.interrupt()
+
+    assert only(season([5], Fixed(2), behaviour=Woken), "sale", "time") == [0.5]
 
 
 def test_the_checker_passes_the_built_ins_and_catches_outside_randomness():
