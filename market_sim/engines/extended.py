@@ -16,7 +16,7 @@ from market_sim.engines.prepared import Methods
 from market_sim.engines.primitives import LAST, Alarm, UrgentEvent
 from market_sim.engines.shop import Buyer, Shop
 from market_sim.engines.watching import extension_failure, is_process, watched
-from market_sim.errors import InputError, MarketError
+from market_sim.errors import InputError, MarketError, RunError
 
 MAX_ACTIONS = 1000
 """The most prices asked for, and buyers brought, for each buyer that the seller expects."""
