@@ -112,7 +112,7 @@ def _hidden_risk(regression: Regression, season: Season) -> str | None:
         "The bad and the good season that `plan` and `advise` show for this scenario, and the "
         "ranges from `run`, will be too close together. In 9 of 10 simulated seasons the demand "
         f"is within {_percent(simulated)} of its mean, but this history suggests at least "
-        f"{_percent(real)}."
+        f"{_percent(real)}. For the same reason, `advise` may read too much into one period."
     )
 
 

@@ -15,7 +15,7 @@ from market_sim.tables.options import option_name
 _ROW_LABELS = {"id", "index", "row", "no", "nr", "#", "respondent", "buyer", "customer"}
 _LISTED = 300
 """The most columns that a message lists."""
-TIME_NAMES = {"time", "day", "date", "timestamp", "hour", "week", "month", "year"}
+_TIME_NAMES = {"time", "day", "date", "timestamp", "hour", "week", "month", "year"}
 
 
 def choose(head: Head, columns: Sequence[Column], notes: list[str]) -> list[int]:
@@ -165,7 +165,7 @@ def is_plausible(head: Head, place: int, kind: str) -> bool:
     name = folded(name_of(head, place))
     if name in _ROW_LABELS or name.endswith(" id") or counts_rows(cells):
         return False
-    return kind in ("time", "duration") or name not in TIME_NAMES
+    return kind in ("time", "duration") or name not in _TIME_NAMES
 
 
 def counts_rows(cells: list[Cell]) -> bool:

@@ -6,7 +6,7 @@ from datetime import date, datetime
 import numpy as np
 
 from market_sim._support.arrays import Floats
-from market_sim.tables.choosing import at, label, places_named, words_in
+from market_sim.tables.choosing import at, label, name_of, places_named, words_in
 from market_sim.tables.dates import is_clock, is_whole_day, moment
 from market_sim.tables.grid import Column, folded
 from market_sim.tables.header import Head
@@ -51,7 +51,14 @@ def time_place(head: Head, notes: list[str]) -> int | None:
         if not {"of", "per", "price", "sold", "sales", "units"} & set(words_in(head, n))
         and head.mostly(n, lambda cell: re.search(r"\d", str(cell)))
     ]
+    numbered = [n for n in numbered if n != year_place(head)] or numbered
     return numbered[0] if len(numbered) == 1 else None
+
+
+def year_place(head: Head) -> int | None:
+    """The column of years, beside which weeks or months may start again at 1."""
+    years = (n for n in range(head.width) if folded(name_of(head, n)) == "year")
+    return next((n for n in years if head.mostly(n, numeral)), None)
 
 
 def period_column(head: Head, place: int, by_clock: bool) -> Column:

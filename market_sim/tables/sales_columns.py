@@ -121,7 +121,7 @@ def check_unit_price(head: Head, price: int, sold: int, keys: SalesColumns) -> N
 def running_total_note(sold: Floats, name: str) -> list[str]:
     """A note if the units, in order of time, grow as a running total does."""
     steps = np.diff(sold)
-    grows = (steps > 0).sum() >= 3 and steps.min() >= 0 and sold[-1] >= sold[0] * len(sold) / 3
+    grows = (steps > 0).sum() >= 3 and steps.min() >= 0 and sold[-1] >= sold[0] * len(sold) / 2
     note = (
         f"the sales in column {quoted(name)} never fall. If that is a running total, do not "
         "trust the result: each row must have its own period's sales"
@@ -160,5 +160,7 @@ def number_pairs(head: Head, first: int, second: int) -> tuple[Floats, Floats]:
     rows = {
         tuple(rough_value(cell_at(row, n)) or 0 for n in (first, second)) for _, row in head.rows
     }
-    pairs = np.array([row for row in rows if min(row) > 0], float).reshape(-1, 2)
+    pairs = np.array([row for row in rows if 0 < min(row) <= max(row) < 1e100], float).reshape(
+        -1, 2
+    )
     return pairs[:, 0], pairs[:, 1]

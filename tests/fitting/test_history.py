@@ -256,7 +256,7 @@ def test_a_saved_scenario_says_how_much_risk_it_hides(table, tmp_path):
     file = table(price=PRICES, sold=(5000 * SHAPES["elasticity"](PRICES) * luck).round())
     with pytest.warns(ms.MarketWarning, match="too close together") as said:
         ms.fit(file, inventory=10**5, periods=25, save=tmp_path / "s.toml")
-    percent = float(str(said[-1].message).split()[-1].rstrip("%."))
+    percent = float(str(said[-1].message).split("at least ")[1].split("%")[0])
     assert percent == pytest.approx(1.645 * 30 / 25**0.5, rel=0.15)
     assert "Take care. The bad and the good season" in (tmp_path / "s.toml").read_text()
 

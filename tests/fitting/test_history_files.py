@@ -106,10 +106,13 @@ def test_a_flag_marks_sell_outs_as_the_stock_does(fit):
     assert flagged.model == fit(capped | {"k": 48}, stock_column="k").model != fit(capped).model
 
 
-def test_days_that_count_down(fit):
+def test_periods_that_count_down_or_start_again_each_year(fit):
     growing = {"price": PRICES, "sold": (SOLD * 1.05 ** np.arange(40)).round()}
     found = fit(growing | {"days before": 39 - np.arange(40)}, time_column="days before")
     assert found.model.effects["time: trend"] == pytest.approx(1.05, abs=0.02)
+    years, months = np.divmod(np.arange(40), 12)
+    monthly = fit(growing | {"year": 2020 + years, "month": 1 + months}, time_column="month")
+    assert monthly.model == found.model
 
 
 def test_no_price_is_named_for_a_mix_of_products(fit):

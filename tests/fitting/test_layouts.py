@@ -55,6 +55,7 @@ LAYOUTS = {
     "ladder": ("person,at_10,at_15,at_20\n" + RUNGS, {}, LADDER),
     "ladder of bare prices": ("id,10,15,20\n" + RUNGS, {}, LADDER),
     "ladder of questions": ("id,Q1 Buy at $10?,Q2 And $15?,Q3 And $20?\n" + RUNGS, {}, LADDER),
+    "ladder of packs": ("id,10 per 500g,15 per 500g,20 per 500g\n" + RUNGS, {}, LADDER),
     "ladder of words": ("name,At $1?,At $2?\nAl,Yes,Yes\n\nBo,Yes,No\n", {}, {1: 1, 2: 0.5}),
     "ladder on a scale": ("id,p10,p20\n1,5,2\n2,4,5\n", {"yes": [4, 5]}, {10: 1, 20: 0.5}),
     "ladder with skips": ("id,$10,$15,$20\n1,,1,0\n2,1,0,\n3,,,1\n4,0,,\n5,,1,0\n", {}, LADDER),

@@ -26,7 +26,7 @@ from market_sim.tables.grid import HEAD_ROWS, Column, cell_at
 from market_sim.tables.header import Head
 from market_sim.tables.numerals import numeral, rough_value
 from market_sim.tables.options import column_name, option_name, split_condition
-from market_sim.tables.periods import days_in, period_column, time_place
+from market_sim.tables.periods import days_in, period_column, time_place, year_place
 from market_sim.tables.sales_columns import (
     PROMOTION,
     SalesColumns,
@@ -44,6 +44,7 @@ _GROUP = re.compile(
     r"|venue|category|ticket|description"
 )
 _LABEL_WORDS = {"name", "id", "no", "number", "code", "type", "sku", "title"}
+_WEEKS_IN_A_YEAR = 53
 _STOCK = re.compile(r"stock|inventory|capacity|available")
 
 
@@ -61,7 +62,7 @@ class HistoryColumns(SalesColumns):
 
 
 class HistoryLayout(NamedTuple):
-    """Each column's `option` says what it is for. "promotion" and "sold_out" are found by name."""
+    """Each column's `option` says what it is for. Some, such as "promotion", have no key."""
 
     columns: list[Column]
     are_orders: bool
@@ -87,6 +88,16 @@ def history_layout(keys: HistoryColumns, head: Head, notes: list[str]) -> Histor
         raise InputError(f"looks like a list of orders; {advice}; {listing(head)}")
 
     times = np.zeros(0) if when is None else _times(head, when)
+    year = year_place(head)
+    if (
+        year is not None
+        and year in free
+        and when is not None
+        and head.mostly(when, numeral)
+        and np.nanmax(times) <= _WEEKS_IN_A_YEAR
+    ):
+        columns.append(Column(year + 1, "number", "year"))
+        times = times + _WEEKS_IN_A_YEAR * _times(head, year)
     units = sold_place(head, price, free, [], guess=True) if sold is None else sold
     by_clock = _is_evenly_spaced_within_days(times) and not has_order_numbers(head)
     may_be_orders = when is not None and not (by_clock or keys.offers_column or keys.stock_column)
@@ -132,7 +143,7 @@ def _times(head: Head, place: int) -> Floats:
     """Roughly the time of each of the first rows: in days, or a number for each label."""
     cells = [cell_at(row, place) for _, row in head.rows]
     if head.mostly(place, numeral):
-        numbers = np.array(list(map(rough_value, cells)), float)
+        numbers = np.array(list(map(rough_value, cells)), float).clip(-1e100, 1e100)
         days = days_in(np.nan_to_num(numbers, nan=np.nanmin(numbers)))
         return numbers if days is None else days
     times = {

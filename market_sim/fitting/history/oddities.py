@@ -24,7 +24,7 @@ def oddities(history: History, lines: Ints, are_orders: bool) -> Iterator[str]:
     if len(np.unique(history.period * history.groups + history.group)) < len(sold):
         yield (
             f"several rows have the same {unit}, and are fitted with one level; if they are "
-            f"different stores, products or years, set {option_name('group_column')}"
+            f"different stores or products, set {option_name('group_column')}"
         )
     # Where a period may sell as little as 1, some would have sold nothing.
     if 0 < sold.min() <= 1 and len(sold) < 0.95 * history.length * history.groups:

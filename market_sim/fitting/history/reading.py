@@ -51,7 +51,9 @@ def _history(
             f"({stock[bad[0]]:g}); {option_name('stock_column')} must be the stock at the start "
             "of the period, with that period's deliveries"
         )
-    period, first_day, days = _periods(table, layout, place.get("time_column"), group)
+    period, first_day, days = _periods(
+        table, layout, place.get("time_column"), group, read.get("year")
+    )
     history = History.of(
         read["price_column"],
         sold,
@@ -110,7 +112,7 @@ def _history(
 
 
 def _periods(
-    table: Table, layout: HistoryLayout, place: int | None, group: Ints
+    table: Table, layout: HistoryLayout, place: int | None, group: Ints, years: Floats | None
 ) -> tuple[Ints, int | None, int]:
     """Each row's period, the date of the first, and the days in each."""
     if place is None:
@@ -121,6 +123,8 @@ def _periods(
         times = np.argsort(table.texts[place]).argsort()[times.astype(int)].astype(float)
     if kind == "number" and (dates := days_in(times)) is not None:
         times, kind = dates, "date"
+    if years is not None:
+        times = np.unique(years * (times.max() + 1) + times, return_inverse=True)[1].astype(float)
     if kind == "number" and counts_down(table.names[place]):
         times = -times
     distinct, rank = np.unique(times, return_inverse=True)

@@ -48,7 +48,9 @@ def ladder(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
     rungs = {place: rung for place, rung in rungs.items() if uses[rung[0]] > 1}
     if not rungs:
         return None
-    texts: list[Cell] = [text for _, text in rungs.values()]
+    # In '10 for a pack of 6', the price is the last number that differs between the names.
+    numbers = list(zip(*(found for _, found in rungs.values()), strict=False))
+    texts: list[Cell] = list(next((n for n in numbers[::-1] if len(set(n)) > 1), numbers[-1]))
     try:
         options = TableOptions(decimal=wanted.decimal)
         value_of = convert(wanted.price, texts, Grid(lambda: iter(())), options, notes)
@@ -73,16 +75,16 @@ def ladder(head: Head, wanted: Wanted, notes: list[str]) -> Layout | None:
     return Layout(columns, partial(_evidence, prices=prices))
 
 
-def _price_in(titles: list[str]) -> tuple[str, str] | None:
-    """The form that a ladder's names share, and the price in this one."""
+def _price_in(titles: list[str]) -> tuple[str, list[str]] | None:
+    """The form that a ladder's names share, and the numbers in this one that may be its price."""
     for title in titles:
         if len(found := _MONEY.findall(title)) == 1:
-            return "$", "".join(found[0]).replace("_", ".") + "¢" * ("¢" in title)
+            return "$", ["".join(found[0]).replace("_", ".") + "¢" * ("¢" in title)]
     for title in reversed(titles):
         if numbers := re.findall(_NUMBER, title):
             if "_" in numbers[-1] and _QUESTION.fullmatch(folded(re.sub(_NUMBER, "", title))):
-                return "q", numbers[-1].rpartition("_")[2]
-            return folded(re.sub(_NUMBER, "#", title)), numbers[-1].replace("_", ".")
+                return "q", [numbers[-1].rpartition("_")[2]]
+            return folded(re.sub(_NUMBER, "#", title)), [n.replace("_", ".") for n in numbers]
     return None
 
 
