@@ -22,10 +22,6 @@ Handler = Callable[[Event], State]
 Deadline = tuple[float, str]
 """A deadline, and what is wrong if it is missed."""
 NO_DEADLINE: Deadline = math.inf, ""
-Entry = tuple[float, float, float, int]
-"""(deadline, value, price, items)"""
-Open = dict[int, Entry]
-"""Open holds, waits or sales by buyer, earliest deadline first."""
 
 
 def mismatch(event: Event, **expected: object) -> Fault:
@@ -151,38 +147,6 @@ class Auditor:
     def next_deadline(self) -> Deadline:
         """The earliest deadline that the log has yet to meet."""
         return min((due() for due in self.deadlines), default=NO_DEADLINE)
-
-    def watch(self, what: str) -> Open:
-        """Entries that the log must close by their deadlines."""
-        entries: Open = {}
-
-        def due() -> Deadline:
-            for buyer, (deadline, _, _, _) in entries.items():
-                problem = f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it"
-                return deadline, problem
-            return NO_DEADLINE
-
-        self.deadlines.append(due)
-        return entries
-
-    def close(self, entries: Open, event: Event, lack: str) -> Entry:
-        """Move the clock to an event that closes a buyer's entry in time, and return the entry."""
-        time, buyer = event["time"], event["buyer"]
-        if type(time) is not float or type(buyer) is not int:
-            check_fields(event)
-        self.advance(time)
-        entry = entries.get(buyer)
-        if entry is None or entry[0] < time:
-            raise Fault(f"this {event['event']} is for buyer {buyer}, who {lack}")
-        del entries[buyer]
-        return entry
-
-    def check_stock(self, event: Event, key: str, amount: float) -> None:
-        """The event must have the right inventory, and this amount under `key`."""
-        if type(event[key]) is not type(amount) or type(event["inventory"]) is not int:
-            check_fields(event)
-        if event[key] != amount or event["inventory"] != self.inventory:
-            raise mismatch(event, **{key: amount}, inventory=self.inventory)
 
     def check_price(self, price: float) -> None:
         """Raise Fault unless the market allows this price."""

@@ -5,7 +5,8 @@ from collections import OrderedDict
 from market_sim.events import spool
 from market_sim.events.schema import Event
 from market_sim.market import Cancellations
-from market_sim.replaying.audit.auditor import Auditor, Entry, State
+from market_sim.replaying.audit.auditor import Auditor, State
+from market_sim.replaying.audit.entries import Entry, check_stock, close
 
 
 def add_rules(auditor: Auditor, cancellations: Cancellations) -> None:
@@ -19,14 +20,19 @@ def add_rules(auditor: Auditor, cancellations: Cancellations) -> None:
             recent.popitem(last=False)
 
     def cancellation(event: Event) -> State:
-        _, value, price, items = auditor.close(recent, event, lack)
-        now, buyer, refund = auditor.now, event["buyer"], price * items * cancellations.refund
-        auditor.inventory = stock = auditor.inventory + items
-        auditor.check_stock(event, "refund", refund)
-        auditor.sold -= items
-        auditor.revenue -= refund
-        auditor.ledger += (now, spool.CANCELLATION, buyer, value, price, -refund, stock, items)
-        return auditor.between
+        _, _, price, items = sale = close(auditor, recent, event, lack)
+        return cancel(auditor, event, sale, price * items * cancellations.refund)
 
     auditor.after_sale = remember
     auditor.allow("cancellation", cancellation)
+
+
+def cancel(auditor: Auditor, event: Event, sale: Entry, refund: float) -> State:
+    """Put a sale's items back, and count the refund that the event must state."""
+    (_, value, price, items), now, buyer = sale, auditor.now, event["buyer"]
+    auditor.inventory = stock = auditor.inventory + items
+    check_stock(auditor, event, "refund", refund)
+    auditor.sold -= items
+    auditor.revenue -= refund
+    auditor.ledger += (now, spool.CANCELLATION, buyer, value, price, -refund, stock, items)
+    return auditor.between

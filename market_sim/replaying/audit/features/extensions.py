@@ -8,7 +8,10 @@ from market_sim.events import spool
 from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE
 from market_sim.market import Market
-from market_sim.replaying.audit.auditor import Auditor, Entry, Handler, State, mismatch
+from market_sim.replaying.audit.auditor import Auditor, Handler, State, mismatch
+from market_sim.replaying.audit.entries import Entry, close
+from market_sim.replaying.audit.features import holds
+from market_sim.replaying.audit.features.cancellations import cancel
 from market_sim.replaying.audit.features.limits import PriceChanges
 
 UNCHECKED = (
@@ -23,16 +26,12 @@ def add_rules(auditor: Auditor, market: Market) -> None:
     They must follow those of holds, and come before those of groups and reviews."""
     rules = _Rules(auditor, market)
     auditor.wrap("arrival", rules.arrival)
-    auditor.wrap("run_finished", rules.finish)
     auditor.after_sale = rules.remember_sale
     for name in ("brought", "custom", "offer", "cancellation"):
         auditor.allow(name, getattr(rules, name))
-    if market.holds:
-        auditor.wrap("hold_abandoned", rules.free_again)
-    else:  # a checkout of the user's may take any time
-        auditor.accepted["hold"] = rules.hold
-        auditor.allow("sale", rules.paid)
-        auditor.allow("hold_abandoned", rules.abandoned)
+    if not market.holds:
+        holds.add_rules(auditor, None)
+    auditor.wrap("hold_abandoned", rules.free_again)
     if market.patience:
         auditor.allow("waiting", rules.wait)
         auditor.allow("gave_up", rules.wait)
@@ -48,7 +47,6 @@ class _Rules:
         self._came, self._brought = array("d"), array("d")
         """Each buyer's value, and then the items wanted."""
         self._said_yes: set[int] = set()
-        self._held: dict[int, Entry] = {}
         self._bought: dict[int, Entry] = {}
 
     def arrival(self, handler: Handler, event: Event) -> State:
@@ -102,27 +100,6 @@ class _Rules:
         self._said_yes.add(buyer)
         return auditor.accept(buyer, value, items)
 
-    def hold(self, event: Event) -> State:
-        auditor, state = self._auditor, self._auditor.take(event)
-        entry = math.inf, auditor.customer_value, auditor.price, auditor.customer_items
-        self._held[auditor.customer] = entry
-        self._enter(spool.HOLD, event, entry, 0.0)
-        return state
-
-    def paid(self, event: Event) -> State:
-        _, value, price, items = self._auditor.close(self._held, event, "holds no item")
-        self._auditor.check_stock(event, "price", price)
-        self._auditor.pay(event["buyer"], value, price, items)
-        return self._auditor.between
-
-    def abandoned(self, event: Event) -> State:
-        auditor = self._auditor
-        _, _, price, items = entry = auditor.close(self._held, event, "holds no item")
-        auditor.inventory += items
-        auditor.check_stock(event, "price", price)
-        self._said_yes.remove(event["buyer"])
-        return self._enter(spool.HOLD_ABANDONED, event, entry, 0.0)
-
     def free_again(self, handler: Handler, event: Event) -> State:
         state = handler(event)
         self._said_yes.remove(event["buyer"])
@@ -134,19 +111,10 @@ class _Rules:
     def cancellation(self, event: Event) -> State:
         check_fields(event)
         auditor, refund = self._auditor, event["refund"]
-        _, _, price, items = entry = auditor.close(self._bought, event, "has no sale to cancel")
+        _, _, price, items = entry = close(auditor, self._bought, event, "has no sale to cancel")
         if not 0 <= refund <= price * items:
             raise Fault(f"the refund {refund} is not from 0 to what was paid ({price * items})")
-        auditor.inventory += items
-        auditor.check_stock(event, "refund", refund)
-        auditor.sold -= items
-        auditor.revenue -= refund
-        return self._enter(spool.CANCELLATION, event, entry, -refund)
-
-    def finish(self, handler: Handler, event: Event) -> State:
-        for buyer in self._held:
-            raise Fault(f"the run ends, but no event closes buyer {buyer}'s hold")
-        return handler(event)
+        return cancel(auditor, event, entry, refund)
 
     def _begin(self, event: Event, in_season: bool = False) -> None:
         check_fields(event)
@@ -166,9 +134,3 @@ class _Rules:
     def _note(self, kind: float, buyer: float) -> State:
         self._auditor.delays += (self._auditor.now, kind, buyer)
         return self._auditor.between
-
-    def _enter(self, kind: float, event: Event, entry: Entry, paid: float) -> State:
-        auditor, (_, value, price, items) = self._auditor, entry
-        row = auditor.now, kind, event["buyer"], value, price, paid, auditor.inventory, items
-        auditor.ledger += row
-        return auditor.between

@@ -5,10 +5,11 @@ from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE
 from market_sim.market import Patience
 from market_sim.replaying.audit.auditor import Auditor, State, mismatch
+from market_sim.replaying.audit.entries import close, watch
 
 
 def add_rules(auditor: Auditor, patience: Patience) -> None:
-    waiting = auditor.watch("wait")
+    waiting = watch(auditor, "wait")
 
     def starts_waiting(event: Event) -> State:
         time, buyer, until = event["time"], event["buyer"], event["until"]
@@ -26,7 +27,7 @@ def add_rules(auditor: Auditor, patience: Patience) -> None:
 
     def served(event: Event) -> State:
         now, price = auditor.now, auditor.price
-        _, value, _, items = auditor.close(waiting, event, "is not waiting")
+        _, value, _, items = close(auditor, waiting, event, "is not waiting")
         if type(event["price"]) is not float:
             check_fields(event)
         if event["price"] != price or auditor.now != now:
@@ -39,7 +40,7 @@ def add_rules(auditor: Auditor, patience: Patience) -> None:
         return auditor.accept(event["buyer"], value, items)
 
     def gave_up(event: Event) -> State:
-        deadline = auditor.close(waiting, event, "is not waiting")[0]
+        deadline = close(auditor, waiting, event, "is not waiting")[0]
         if auditor.now != deadline:
             raise mismatch(event, time=deadline)
         auditor.delays += (deadline, spool.GAVE_UP, event["buyer"])

@@ -8,6 +8,7 @@ from market_sim.events.schema import Event, Fault, check_fields
 from market_sim.events.spool import NONE
 from market_sim.market import Restock
 from market_sim.replaying.audit.auditor import NO_DEADLINE, Auditor, Deadline, State
+from market_sim.replaying.audit.entries import check_stock
 
 
 def add_rules(auditor: Auditor, restocks: Sequence[Restock]) -> None:
@@ -25,7 +26,7 @@ def add_rules(auditor: Auditor, restocks: Sequence[Restock]) -> None:
             raise Fault(f"no delivery is due at {auditor.now}")
         items = coming.popleft().items
         auditor.inventory = stock = auditor.inventory + items
-        auditor.check_stock(event, "items", items)
+        check_stock(auditor, event, "items", items)
         auditor.ledger += (auditor.now, spool.RESTOCK, NONE, NONE, NONE, 0.0, stock, items)
         return auditor.between
 
