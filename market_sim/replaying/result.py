@@ -14,6 +14,8 @@ from market_sim._support.notebook import data_frame
 from market_sim._support.params import one_of
 from market_sim.benchmarks.summary import Benchmarks
 from market_sim.errors import under
+from market_sim.market import MarketInfo
+from market_sim.results.details import recorded_market
 from market_sim.results.rows import Results
 from market_sim.results.statistics import estimate
 
@@ -35,6 +37,11 @@ class ReplayDetails:
     inventory: int
     """The items on sale after it."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def market(self) -> MarketInfo:
+        """The market's size, costs and groups."""
+        return recorded_market(self.setting)
 
 
 @attrs.frozen(kw_only=True, eq=False)

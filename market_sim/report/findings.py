@@ -123,7 +123,7 @@ def _of_market(rows: Sequence[Result]) -> Answer:
     figures = [(profit, f"{measure(rows)} per season, for {best.strategy}")]
     if rivals and rivals[0].profit > 0:
         lead = best.profit / rivals[0].profit - 1
-        figures.append((f"{lead:+.{1 if lead > 0.001 else 3}%}", f"over {rivals[0].strategy}"))
+        figures.append((f"{lead:+,.{1 if lead > 0.001 else 3}%}", f"over {rivals[0].strategy}"))
     if best.share is not None:
         figures.append((percent(best.share), share_meaning(best)))
     sentences = [explanation, _risk(best), " ".join(distance(best)), _aside(rows)]

@@ -34,15 +34,15 @@ class Details:
         """Where there is no `fixed_price`, what regret is taken against in each replication."""
         return self.hindsights if self.simulated is None else self.simulated
 
+    @property
+    def passive(self) -> bool:
+        """Whether the demand alone says who buys, as there is no behaviour or user's feature."""
+        return not self.setting.keys() & {"behaviour", "features"}
+
     @functools.cached_property
     def market(self) -> MarketInfo:
-        """The market's size, costs and groups."""
+        """The market's size, costs and groups. Its inventory includes deliveries."""
         return recorded_market(self.setting)
-
-    @property
-    def supply(self) -> int:
-        """The market's items, deliveries included."""
-        return self.market.inventory
 
 
 def recorded_market(setting: Mapping[str, Any]) -> MarketInfo:

@@ -80,7 +80,7 @@ def regret_exponents(results: Iterable[Result], against: str | None = None) -> l
 
 def _size(row: Result) -> tuple[int, int]:
     """k, deliveries included, and n."""
-    return details_of(row).supply, details_of(row).setting["market"]["buyers"]
+    return details_of(row).market.inventory, details_of(row).setting["market"]["buyers"]
 
 
 def _series(rows: Sequence[Result], key: str) -> Iterator[_Series]:

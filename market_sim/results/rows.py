@@ -16,13 +16,11 @@ from market_sim.errors import InputError, quoted, suggestion
 from market_sim.market import MarketInfo, profit_of, selling_cost
 from market_sim.results import display
 from market_sim.results.details import Details
-from market_sim.results.statistics import Estimate, count_at_median, estimate, interval
+from market_sim.results.statistics import Estimate, doubt_of_interval, estimate, interval
 from market_sim.scenario.scenario import in_cell
 from market_sim.scenario.sweep import cell_title
 
 MAX_SHOWN_ROWS = 100
-FEW_SEASONS = 10
-"""An interval that rests on fewer seasons that differ from the usual one gets a note."""
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -195,6 +193,8 @@ def details_of(row: Result) -> Details:
 
 def rows_by_cell(results: Results) -> Sequence[Sequence[Result]]:
     """For each cell, a row per strategy."""
+    if not isinstance(results, Results):
+        raise InputError(f"expected what run or load_results returns, not {quoted(results)}")
     return results._cells  # noqa: SLF001
 
 
@@ -238,23 +238,10 @@ def season_range(row: Result) -> tuple[float, float] | None:
 
 
 def interval_notes(rows: Sequence[Result]) -> Iterator[str]:
-    """A caution for each row whose seasons nearly all earned the same, as when a price almost
-    always sells out. Its interval then rests on too few seasons that differ, or on none."""
+    """A caution for each row whose interval says too little, unless there was nothing to sell."""
     for row in rows:
-        count, same = row.replications, count_at_median(row.profits)
-        if count - same >= min(FEW_SEASONS, count / 2) or count == 1 or not details_of(row).supply:
-            continue
-        if same == count:
-            unseen = 1 - 0.05 ** (1 / count)  # any larger share shows itself in 95% of runs
-            yield (
-                f"{row.strategy} earned the same in all {count:,} seasons, so its interval has no"
-                f" width. Up to {100 * unseen:.2g}% of seasons could still turn out differently."
-            )
-        else:
-            yield (
-                f"{row.strategy} earned the same in {same:,} of {count:,} seasons, so its interval"
-                " may be too narrow. Run more replications."
-            )
+        if details_of(row).market.inventory and (doubt := doubt_of_interval(row.profits)):
+            yield f"{row.strategy} {doubt}"
 
 
 def _row(row: Result, best: Result) -> dict[str, Any]:
@@ -303,8 +290,5 @@ def _table(rows: Sequence[Result]) -> tuple[list[list[str]], list[str]]:
     more = f" {hidden:,} more rows are not shown." if hidden > 0 else ""
     caption = f"Share and regret are against {against}.{oracles}{more}"
     risk = ["One season in 20 is below the bad one, and one is above the good one."]
-    return table, [
-        caption,
-        *risk * (rows[0].replications > 1),
-        *dict.fromkeys(interval_notes(shown)),
-    ]
+    doubts = (f"{cell_title(r.cell)}: " * swept + n for r in shown for n in interval_notes([r]))
+    return table, [caption, *risk * (rows[0].replications > 1), *doubts]

@@ -7,6 +7,9 @@ import numpy as np
 
 from market_sim._support.arrays import Floats
 
+FEW_SEASONS = 10
+"""An interval that rests on fewer seasons that differ from the usual one gets a note."""
+
 
 @attrs.frozen
 class Estimate:
@@ -34,11 +37,24 @@ def estimate(samples: Floats) -> Estimate:
     return Estimate(mean, se, mean - margin(count) * se, mean + margin(count) * se)
 
 
-def count_at_median(samples: Floats) -> int:
-    """How many samples equal their median, rounding aside."""
-    median = float(np.median(samples))
+def doubt_of_interval(profits: Floats) -> str | None:
+    """Words for seasons that nearly all earned the same, as when a price almost always sells out.
+    The interval then rests on too few seasons that differ, or on none."""
+    count, median = len(profits), float(np.median(profits))
     slack = 1e-9 * abs(median)
-    return int(np.count_nonzero((samples >= median - slack) & (samples <= median + slack)))
+    same = int(np.count_nonzero((profits >= median - slack) & (profits <= median + slack)))
+    if count == 1 or count - same >= min(FEW_SEASONS, count / 2):
+        return None
+    if same < count:
+        return (
+            f"earned the same in {same:,} of {count:,} seasons, so its interval may be too narrow."
+            " Run more replications."
+        )
+    unseen = 1 - 0.05 ** (1 / count)  # any larger share shows itself in 95% of runs
+    return (
+        f"earned the same in all {count:,} seasons, so its interval has no width."
+        f" Up to {100 * unseen:.2g}% of seasons could still turn out differently."
+    )
 
 
 def margin(count: int) -> float:

@@ -11,8 +11,10 @@ from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from market_sim._support.kept_warnings import kept_warnings
+from market_sim._support.kinds import plain
 from market_sim._version import __version__
 from market_sim.errors import printable
+from market_sim.market import Limits
 from market_sim.report import wording
 from market_sim.report.plots import beliefs as belief_plots
 from market_sim.report.plots import season as season_plots
@@ -88,6 +90,7 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else printable(value),
     )
+    environment.filters["benchmark_name"] = wording.benchmark_name
     environment.globals.update(
         version=__version__,
         words=wording,
@@ -122,5 +125,11 @@ def _svg(plot: Callable[..., Figure], *arguments: object) -> Markup:
 
 def _keys_in_words(table: Mapping[str, Any]) -> str:
     """A market's, a demand's or a strategy's recorded keys."""
-    words = value_title("", {k: v for k, v in table.items() if k not in ("name", "equivalent")})
+    keys = {key: value for key, value in table.items() if key not in ("name", "equivalent")}
+    if "kind" not in keys and "limits" in keys:  # a market records even the limits that are off
+        off = plain(Limits()).items()
+        keys["limits"] = dict(limit for limit in keys["limits"].items() if limit not in off)
+    if "kind" not in keys and len(listed := keys.get("prices", ())) > 6:
+        keys["prices"] = {"count": len(listed), "from": listed[0], "to": listed[-1]}
+    words = value_title("", keys)
     return words if len(words) <= _MAX_WORDS else words[:_MAX_WORDS] + "…"

@@ -10,7 +10,7 @@ from rich.table import Table
 
 from market_sim._support.arrays import Ints
 from market_sim.benchmarks.summary import Benchmarks
-from market_sim.demand.setting import MAX_CHECKPOINTS
+from market_sim.demand.setting import checkpoints
 from market_sim.engines.outcome import PRICE_BINS
 from market_sim.replaying.result import Replay, replay_details
 from market_sim.report import findings
@@ -79,10 +79,7 @@ def season_of(replay: Replay) -> Results:
 
 def _curves(replay: Replay) -> Curves:
     names = "revenue", f"regret_{replay.benchmarks.regret_against}", "inventory", "mean_price"
-    means = np.full(
-        (len(SERIES), min(MAX_CHECKPOINTS, replay_details(replay).setting["market"]["buyers"])),
-        np.nan,
-    )
+    means = np.full((len(SERIES), len(checkpoints(replay_details(replay).market))), np.nan)
     means[:, : len(replay.timeline["time"])] = [replay.timeline[name] for name in names]
     moments = np.stack([np.isfinite(means), np.nan_to_num(means), np.zeros_like(means)], axis=2)
     return Curves(moments, _offers_by_price(replay), means[SERIES.index("price")])
@@ -91,20 +88,17 @@ def _curves(replay: Replay) -> Curves:
 def _offers_by_price(replay: Replay) -> Ints:
     """The offers of a row that spans several prices are spread evenly over them."""
     table, offers = replay.prices, np.zeros(PRICE_BINS + 1, np.int64)
-    ends = (
-        np.array([table["price"], table["highest"]])
-        / replay_details(replay).setting["market"]["max_price"]
-    )
+    ends = np.array([table["price"], table["highest"]]) / replay_details(replay).market.max_price
     bins = (ends.clip(0, 1) * PRICE_BINS + 0.5).astype(int)
     for low, high, count in zip(*bins, table["offers"], strict=True):
         offers[low : high + 1] += np.diff(np.arange(high - low + 2) * count // (high - low + 1))
     return offers
 
 
-def _cut(row: Result, checkpoints: int) -> Result:
+def _cut(row: Result, passed: int) -> Result:
     """A row whose curves end where the log does."""
     details = copy.deepcopy(details_of(row))
-    details.curves.moments[:, checkpoints:] = 0
+    details.curves.moments[:, passed:] = 0
     return attrs.evolve(row, details=details)
 
 

@@ -30,7 +30,8 @@ def plot_beliefs(
     """What `auto` believed in the first season: the sales rate at each price, and an item's worth.
 
     The first panel has the sales rates with a 90% band, after 5%, 30% and 85% of the season. The
-    second has what `auto` expected an item kept in stock to earn later. Dotted lines are the truth.
+    second has what `auto` expected an item kept in stock to earn later. Dotted lines are the truth,
+    which is not known with a behaviour or a feature of your own.
 
     An item's true worth is how much less a seller who knows the demand would earn without it. That
     seller may change the price for each buyer, even if the market has limits. The line is left out
@@ -71,6 +72,8 @@ def believers(rows: Sequence[Result]) -> list[Result]:
 def plot_believed_rates(row: Result, ax: Axes | None = None) -> Figure:
     """The believed sales rate with its band, at up to three times."""
     recorded, summary = row.recorded, details_of(row).demand_summary
+    if not details_of(row).passive:  # the demand is then not the truth about who would buy
+        summary = {"iid": False, "prices": [], "sales_rates": []}
     times, then = recorded["time"], summary.get("sales_rates_then")
     known = np.flatnonzero(np.isfinite(recorded["prices"][0]).any(axis=1))
     nearest = [known[np.abs(times[known] - share * times[-1]).argmin()] for share in MOMENTS]

@@ -36,7 +36,8 @@ def plot_demand(results: Results, cell: int | None = None, *, ax: Axes | None = 
     pace = market.inventory / (market.buyers * mean_group_size(market))
     name = "share that the stock can serve" if market.groups else "items per buyer"
     key = [(f"{name}, {100 * pace:.3g}%", _PACE)] if 0 < pace < 1 else []
-    title = "Buyers who would pay each price"
+    who = "who would pay" if details_of(rows[0]).passive else "whose value is at least"
+    title = f"Buyers {who} each price"
     if not len(prices):
         return canvas.blank(title, "The demand is not known, so there is no curve to draw.", ax)
     figure, axes = canvas.frame(title, "price", [*best_price_key(rows[0]), *key], ax=ax)
@@ -53,7 +54,8 @@ def plot_offers(results: Results, cell: int | None = None, *, ax: Axes | None = 
     """What each price would earn if posted all season and, below, each strategy's offers.
 
     The curve is only a guide where buyers are not independent draws from one distribution, or the
-    market has holds, restocks or cancellations. Your own demand class has no curve.
+    market has holds, restocks or cancellations. There is no curve with a behaviour, or with a
+    demand or a feature of your own.
     """
     rows, styles = drawn_rows(results, cell)
     prices, profits = profit_curve(rows[0])
@@ -78,8 +80,8 @@ def plot_offers(results: Results, cell: int | None = None, *, ax: Axes | None = 
 def profit_curve(row: Result) -> tuple[Floats, Floats]:
     """Prices, and what each earns from independent buyers with the season's average demand."""
     prices, rates = _demand_curve(row)
-    if not len(prices):
-        return prices, rates
+    if not (len(prices) and details_of(row).passive):
+        return prices[:0], rates[:0]
     market, poisson = details_of(row).market, details_of(row).demand_summary["poisson"]
     buyers = np.array([float(market.buyers)])
     if not market.groups:
@@ -103,11 +105,8 @@ def _area(axes: Axes, prices: Floats, heights: Floats) -> None:
 
 def _price_axis(axes: Axes, rows: Sequence[Result]) -> float:
     """Show the prices that matter, mark the best, and return the highest shown."""
-    ceiling, best = (
-        details_of(rows[0]).setting["market"]["max_price"],
-        wording.best_price(rows[0].benchmarks),
-    )
     (prices, profits), market = profit_curve(rows[0]), details_of(rows[0]).market
+    ceiling, best = market.max_price, wording.best_price(rows[0].benchmarks)
     margins = profits - market.salvage * market.inventory
     matter = [best or 0, *prices[margins > 0.01 * margins.max(initial=0)]]
     for row in rows:
@@ -122,15 +121,13 @@ def _price_axis(axes: Axes, rows: Sequence[Result]) -> float:
 
 def _offer_strips(axes: Axes, rows: Sequence[Result], styles: Sequence[Style], tall: float) -> None:
     """A histogram of prices for each strategy, each one unit high and scaled to its own peak."""
-    step = details_of(rows[0]).setting["market"]["max_price"] / PRICE_BINS
+    step = details_of(rows[0]).market.max_price / PRICE_BINS
     width = math.ceil(_price_axis(axes, rows) / step / _BARS)
     starts = np.arange(0, PRICE_BINS + 1, width)
     edges = (np.append(starts, PRICE_BINS + 1) - 0.5) * step
     for place, (row, style) in enumerate(zip(rows, styles, strict=True)):
-        floor, offers = (
-            len(rows) - 1 - place,
-            np.add.reduceat(details_of(row).curves.offers_by_price, starts),
-        )
+        floor = len(rows) - 1 - place
+        offers = np.add.reduceat(details_of(row).curves.offers_by_price, starts)
         tops = floor + 0.5 * np.append(offers, 0) / max(1, offers.max())
         axes.fill_between(edges, floor, tops, step="post", color=style.colour, lw=0.5)
         label = fitted(name_of(row), 210) + ("" if offers.any() else ": no offers")

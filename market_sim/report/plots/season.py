@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from market_sim._support.arrays import Floats
+from market_sim.demand.setting import checkpoints
 from market_sim.report import wording
 from market_sim.report.plots import canvas
 from market_sim.report.plots.styles import BENCHMARK, Style, styles_of
@@ -82,6 +83,7 @@ def _where_it_ends(row: Result) -> str:
 
 def plot_prices(results: Results, cell: int | None = None, *, ax: Axes | None = None) -> Figure:
     """The mean price that each strategy offered over time, against the best fixed price.
+    With up to three strategies, faint lines show the first season alone.
 
     With `phases`, `drift` and `seasonal` it also shows the buyers' mean value. The changes of
     `phases` are marked. The switches of `markov` differ in each replication, so those of the first
@@ -109,8 +111,7 @@ def plot_prices(results: Results, cell: int | None = None, *, ax: Axes | None = 
         canvas.curve(axes, times, mean, style, turn)
     if best is not None:
         axes.axhline(best, zorder=4, **canvas.stroke(BENCHMARK))
-    ceiling = details.setting["market"]["max_price"]
-    axes.set_ylim(0, 1.06 * max(axes.dataLim.y1, best or 0) or ceiling)
+    axes.set_ylim(0, 1.06 * max(axes.dataLim.y1, best or 0) or details.market.max_price)
     return figure
 
 
@@ -193,9 +194,7 @@ def _which_season(row: Result) -> str:
 
 def _times(row: Result) -> Floats:
     """0 and the checkpoints."""
-    return np.linspace(
-        0, details_of(row).setting["horizon"], len(details_of(row).curves.first_prices) + 1
-    )
+    return np.append(0, checkpoints(details_of(row).market))
 
 
 def _middles(edges: Floats) -> Floats:

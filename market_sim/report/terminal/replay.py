@@ -10,7 +10,6 @@ from market_sim.replaying.result import Replay, grouped, means_of, replay_detail
 from market_sim.report import wording
 from market_sim.report.terminal.tables import table, text
 from market_sim.report.wording import counted, money, percent
-from market_sim.results.details import recorded_market
 from market_sim.results.rows import measure_of, name_of
 
 PART_NAMES = {
@@ -41,7 +40,7 @@ _TIMELINE_ROWS = 5
 def replay_view(replay: Replay) -> Group:
     """The audit's verdict, the account, and any other strategies."""
     run = f"seed {replay.seed}, replication {replay.replication}"
-    heading = f"{replay.strategy}: {wording.setting_line(replay_details(replay).setting)}; {run}"
+    heading = f"{replay.strategy}: {_setting_line(replay)}; {run}"
     parts: list[RenderableType] = [text(heading, "bold"), *map(text, summary_lines(replay))]
     for section in (_regrets, _parts, _timeline, _prices, _others):
         if (found := section(replay)) and found.row_count:
@@ -50,9 +49,14 @@ def replay_view(replay: Replay) -> Group:
     return Group(*parts, *([""] if notes else []), *notes)
 
 
+def _setting_line(replay: Replay) -> str:
+    details = replay_details(replay)
+    return wording.setting_line(details.setting, details.demand_summary.get("first_day"))
+
+
 def earned(replay: Replay) -> str:
     """The word "profit" where the market has costs, and else "revenue"."""
-    return measure_of(recorded_market(replay_details(replay).setting))
+    return measure_of(replay_details(replay).market)
 
 
 def summary_lines(replay: Replay) -> Iterator[str]:
@@ -99,7 +103,7 @@ def _parts(replay: Replay) -> Table | None:
     rows = [("its one price", *(wording.price(details.single_prices[key]) for key in keys))]
     for place, (part, words) in enumerate(PART_NAMES.items()):
         amounts = [details.parts[key][part] for key in keys]
-        if place < 2 or any(amounts):
+        if place < 2 or any(money(amount, like) != money(0, like) for amount in amounts):
             rows.append((words, *(money(amount, like) for amount in amounts)))
     rows.append(("regret", *(money(replay.regrets[key], like) for key in keys)))
     return table(["where the regret comes from", *keys], rows, "l" + "r" * len(keys))
@@ -180,7 +184,7 @@ def folder_view(replays: Sequence[Replay]) -> Group:
         ]
         regret = f"regret ({first.benchmarks.regret_against})"
         headers = ["strategy", "logs", f"mean {earned(first)}", "standard error", regret, "sold"]
-        heading = text(wording.setting_line(replay_details(first).setting), "bold")
+        heading = text(_setting_line(first), "bold")
         parts += ["", heading, table(headers, rows, "lrrrrr")]
         gains = [
             (label, row["strategy"], wording.signed(gain["mean"], like), money(gain["se"], like))

@@ -170,6 +170,18 @@ def test_warnings_are_on_the_page_and_in_the_run_folder(cli, tmp_path):
     assert set(warnings) <= set(page.texts)
 
 
+def test_a_page_leaves_out_what_is_off_or_does_not_hold(tmp_path):
+    market = {**MARKET, "limits": {"review_every": 20}, "prices": {"from": 5, "to": 50, "step": 5}}
+    scenario = ms.Scenario(market, "uniform", ["auto"], behaviour="reference-price", replications=1)
+    results = ms.run(scenario)
+    page = Page(written(results, tmp_path))
+    assert "prices (count 10, from 5, to 50), limits (review every 20)" in "".join(page.texts)
+    assert {"Offers made at each price", "Who would buy, as auto believed"} <= set(page.plotted)
+    assert "the truth" not in page.plotted
+    with pytest.raises(ms.InputError, match="expected what run"):
+        ms.report.plot_prices(results[0])
+
+
 def test_an_oracle_is_marked_alike_everywhere(tmp_path):
     oracle = {"kind": "fixed-oracle", "name": "best"}
     results = ms.run(ms.Scenario(MARKET, "uniform", [oracle], replications=2))
