@@ -119,10 +119,6 @@ class Auditor:
         self.emptied: State = {"sold_out": self._sold_out}
         self.finished: State = {}
 
-    def opening(self) -> State:
-        """The state after `run_started`. Other tools may announce an empty shelf at once."""
-        return self.between if self.inventory else {**self.between, **self.emptied}
-
     def allow(self, name: str, handler: Callable[[Event], State]) -> None:
         """Let an event come whenever no other is owed."""
         for state in (self.between, self.asked, self.answered):

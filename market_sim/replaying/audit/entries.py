@@ -17,8 +17,9 @@ def watch(auditor: Auditor, what: str) -> Open:
 
     def due() -> Deadline:
         for buyer, (deadline, _, _, _) in entries.items():
-            ends = f"ends at {deadline}" if deadline < math.inf else "is open when the run ends"
-            return deadline, f"buyer {buyer}'s {what} {ends}, but no event closes it"
+            if deadline == math.inf:
+                return deadline, f"the run ends, but no event closes buyer {buyer}'s {what}"
+            return deadline, f"buyer {buyer}'s {what} ends at {deadline}, but no event closes it"
         return NO_DEADLINE
 
     auditor.deadlines.append(due)

@@ -61,7 +61,9 @@ class Audited:
 def audit(log: LogReader, tables: Tables, advance: Callable[[float], None]) -> Audited:
     """Check every line, and fill `tables`. Raises AuditError at the first bad line."""
     auditor = _auditor(log.header, tables)
-    state, flushed = auditor.opening(), 0
+    state, flushed = auditor.between, 0
+    if not auditor.inventory:  # other tools may announce an empty shelf at once
+        state = {**state, **auditor.emptied}
     for first, events in log:
         rest, fault = iter(events), None
         try:
