@@ -4,7 +4,8 @@
 
 The market is the duopoly of Calvano et al.: each product is worth 2 and costs 1, and tastes have a
 Gumbel scale of 0.25. Its Nash price, 1.472927, earns each seller 0.222927 a buyer. The script
-checks that, and then makes the rival's stock scarce.
+checks that, and then makes the rival's stock scarce. Such a rival sells all its stock whatever we
+do, so our best price becomes a monopolist's, 1.80, which earns 0.552 from each buyer left to us.
 """
 
 import argparse
@@ -80,7 +81,7 @@ def main():
     parser.add_argument("--out", type=Path, default=Path("logs"), help="where the plot goes")
     options = parser.parse_args()
     buyers, replications = (40, 2) if options.quick else (1000, 20)
-    prices = [1.3, 1.4, NASH_PRICE, 1.55, 1.65, 1.75, 1.85]
+    prices = [1.35, NASH_PRICE, 1.6, 1.8, 1.95]
 
     figure = Figure(figsize=(6, 4), layout="constrained")
     axes = figure.subplots()

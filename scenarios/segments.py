@@ -78,7 +78,7 @@ def main():
     axes.errorbar(stocks, gains, errors, marker="o", capsize=3)
     axes.axhline(0, color="grey", linewidth=0.8)
     axes.set(xlabel=f"items, for {buyers:,} buyers", ylabel="gain over the best single price (%)")
-    axes.set_title("A student price pays only when there is stock to spare")
+    axes.set_title("A student price pays, unless the stock is very scarce")
     options.out.mkdir(parents=True, exist_ok=True)
     figure.savefig(options.out / "segments.png", dpi=120)
     print(f"The plot is {options.out / 'segments.png'}")
