@@ -100,7 +100,7 @@ def main():
     axes.axvline(NASH_PRICE, color="grey", linestyle=":")
     axes.set(xlabel="our fixed price (dotted: the Nash price)", ylabel="our profit for each buyer")
     axes.set_title("A rival who is short of stock lets us charge more")
-    axes.legend(title="the rival's stock")
+    axes.legend(title="the rival's stock", loc="upper left")
     options.out.mkdir(parents=True, exist_ok=True)
     figure.savefig(options.out / "rival.png", dpi=120)
     print(f"The plot is {options.out / 'rival.png'}")

@@ -127,7 +127,7 @@ def _check_compiled(trial: _Trial, strategy: Strategy, plain: list[float]) -> No
         if not math.isclose(ours, theirs, rel_tol=1e-9):
             raise StrategyError(
                 f"at buyer {buyer}, it posted {ours!r} in Python and {theirs!r} when compiled. "
-                "Compiled whole numbers have only 64 bits, and sums may round differently"
+                "Compiled whole numbers have only 64 bits, and sums and round() may differ"
             )
 
 
