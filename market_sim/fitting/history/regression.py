@@ -84,7 +84,7 @@ class Regression:
         """Half the interval of the elasticity or, at a `price`, of the logarithm of total sales.
 
         It is the widest of five: with Poisson scatter scaled up; with a variance for each row
-        (HC3); two with runs of similar periods; and, given five groups, with groups as clusters.
+        (HC3); two with runs of similar periods; and, given several groups, with them as clusters.
         """
         from scipy.special import stdtrit
 
@@ -100,7 +100,7 @@ class Regression:
             _long_run_variance(np.bincount(history.period, errors).astype(float)),
             self._autoregressive_variance(influence),
         ]
-        if history.groups >= 5:
+        if history.groups >= (3 if history.length < _FEW_PERIODS else 5):
             variances.append(((np.bincount(history.group, errors) ** 2).sum(), history.groups - 1))
         level = (1 + confidence) / 2
         return max(math.sqrt(v) * float(stdtrit(max(df, 1), level)) for v, df in variances)
