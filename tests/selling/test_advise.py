@@ -4,6 +4,7 @@ import json
 import attrs
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 from support import events_of, only
 
@@ -93,6 +94,15 @@ def test_the_last_period_has_a_closed_form(table):
             "expected_sold"
         ]
         assert row["cost"] == pytest.approx(cost, abs=8)
+
+
+def test_the_season_is_drawn_into_a_users_axes(table):
+    advice = ms.advise(sale(), table("price,sold", *["45,15"] * (DAYS - 1)))
+    figure = Figure(figsize=(3.3, 5), layout="constrained")
+    stock, prices = figure.subplots(2)
+    assert ms.report.plot_advice(advice, ax=(stock, prices)) is figure
+    assert stock.lines[1].get_ydata().tolist() == [STOCK - 15 * day for day in range(DAYS)]
+    assert prices.lines[-1].get_xydata().tolist() == [[DAYS - 1, advice.price]]
 
 
 def test_the_odd_seat_is_not_forecast_to_sell_to_pairs(table):
