@@ -34,7 +34,7 @@ def history_scenario(result: HistoryFit, name: str, inventory: int) -> str:
         raise InputError(
             f"there is no demand curve to save. {' '.join(problems)} Run the price test that fit "
             "suggests. To plan on a guess until then, set "
-            f"{option_name('elasticity', '-1.5')}, which means that 1% more on the price loses "
+            f"{option_name('elasticity', -1.5)}, which means that 1% more on the price loses "
             "1.5% of the sales",
             "save",
         )

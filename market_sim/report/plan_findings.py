@@ -70,7 +70,8 @@ def caveats(plan: Plan) -> list[str]:
         "The plan is best if the scenario's demand is true. An error in that demand can easily "
         "cost more than changing the price gains.",
         "Expected figures are computed, not sampled. The bad and the good season come from "
-        f"{counted(details.seasons, 'simulated season')}.",
+        f"{counted(details.seasons, 'simulated season')}. They differ only by chance, and real "
+        "seasons often vary more.",
     ]
     if (hold := details.rule_book.policy.hold) > 1:
         found.append(f"Leave a new price alone for {hold} periods, whatever the rules say.")

@@ -57,11 +57,12 @@ def _conditions(value: object) -> tuple[str, ...]:
     return conditions
 
 
-def option_name(key: str, value: str | None = None) -> str:
+def option_name(key: str, value: str | float | None = None) -> str:
     """An option for a message: as a key and, where a command takes it, as a flag."""
     as_key, as_flag = key, "--" + key.replace("_", "-")
     if value is not None:
-        as_key, as_flag = f'{as_key} = "{value}"', f'{as_flag} "{value}"'
+        written = f'"{value}"' if isinstance(value, str) else value
+        as_key, as_flag = f"{as_key} = {written}", f"{as_flag} {written}"
     return as_key if key in _KEYS_ONLY else f"{as_key} ({as_flag})"
 
 

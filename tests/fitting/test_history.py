@@ -149,7 +149,7 @@ def test_a_sell_out_after_a_late_rush(theatre, keys):
     found = ms.fit(theatre, inventory=600, **keys)
     assert (found.rows, found.sold, found.recommendation) == (28, 600, None)
     assert "The last price, 50, came with the rush of the last 7 days" in found.problems[0]
-    with pytest.warns(ms.MarketWarning, match='last 2 days.*--inventory "600"'):
+    with pytest.warns(ms.MarketWarning, match="last 2 days.*--inventory 600"):
         unaware = ms.fit(theatre, **keys)
     assert (unaware.rows, unaware.problems[0]) == (30, found.problems[0])
 

@@ -106,7 +106,7 @@ def up_to_sell_out(history: History, inventory: int | None) -> tuple[History, li
     if history.sold[~after][-7:].mean() * after.sum() > _MISSING_SALES:
         warn(
             f"nothing was sold in the last {periods}, which counts as no demand. If the item was "
-            f"sold out, do not trust this fit: set {option_name('inventory', f'{total:.15g}')}, "
+            f"sold out, do not trust this fit: set {option_name('inventory', round(total))}, "
             f"or {option_name('stock_column')}"
         )
     return history, []
