@@ -12,7 +12,7 @@ from market_sim.strategies.paced.ladder import Ladder, position
 from market_sim.strategies.paced.pacing import Pacing
 from market_sim.strategies.paced.pooling import Pooling, at_stake, upper_bound
 from market_sim.strategies.paced.smoothing import Smoother
-from market_sim.strategies.paced.tracking import Tracker, move
+from market_sim.strategies.paced.tracking import _MISFIT, Tracker, move
 
 KINDS = ["auto", "change-aware-ucb"]
 
@@ -156,9 +156,10 @@ def test_the_tracker_agrees_with_the_kalman_filter_on_a_nearly_straight_curve():
     shares = np.linspace(0.3, 0.7, 41)
     ladder, tracker = ladder_of(shares), Tracker()
     ladder.log_odds[:41], tracker.variance = -4 * np.log(shares / 0.5), 0.02**2
-    precision = 1 / 0.02**2 + 4**2 * 400 / 4
+    weight = 1 / (1 + _MISFIT * 400 / 4)
+    precision = 1 / 0.02**2 + weight * 4**2 * 400 / 4
     shift = tracker.update(ladder, 20, 0.5, offers=400, sales=210)
-    assert shift == pytest.approx(4 * 10 / precision, rel=0.02)
+    assert shift == pytest.approx(weight * 4 * 10 / precision, rel=0.02)
     assert tracker.variance == pytest.approx(1 / precision, rel=0.02)
 
 
@@ -174,6 +175,25 @@ def test_the_change_aware_form_follows_a_falling_lump():
     lump = ms.demand.Drift(ms.demand.Discrete([0.5]), start=1.4, end=0.7)
     (aware,) = run({"buyers": 5000, "inventory": 5000}, lump, KINDS[1:], replications=5)
     assert aware.revenue > 0.9 * 5000 * 0.5 * (1.4 + 0.7) / 2
+
+
+def test_the_change_aware_form_finds_a_rise_that_leaves_sales_the_same():
+    rise = ms.demand.Phases([(ms.demand.Discrete([0.4]), 0.3), (ms.demand.Discrete([0.8]), 1)])
+    (aware,) = run({"buyers": 5000, "inventory": 5000}, rise, KINDS[1:], replications=5)
+    assert aware.revenue > 0.9 * 5000 * (0.3 * 0.4 + 0.7 * 0.8)
+
+
+def test_the_change_aware_form_does_not_put_off_sales_at_the_top_value():
+    fall = ms.demand.Phases([(ms.demand.Discrete([0.8]), 0.5), (ms.demand.Discrete([0.4]), 1)])
+    (aware,) = run({"buyers": 5000, "inventory": 200}, fall, KINDS[1:], replications=5)
+    assert aware.revenue > 0.9 * 200 * 0.8
+
+
+def test_the_change_aware_form_sells_at_the_peaks_of_a_cycle():
+    cycle = ms.demand.Seasonal(ms.demand.Normal(0.4, 0.1), amplitude=0.4, cycles=3)
+    market = {"buyers": 20_000, "inventory": 2000}
+    aware, oracle = run(market, cycle, [KINDS[1], "pacing-oracle"], replications=5)
+    assert aware.revenue > oracle.revenue
 
 
 def test_the_change_aware_form_copes_with_reviews_but_warns_of_other_limits():

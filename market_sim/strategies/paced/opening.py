@@ -36,7 +36,7 @@ def descend(ladder: Ladder, offers: float, n: float, k: float) -> bool:
     return bool(depth > _DEEPEST and ladder.unanswered[0] <= 0)
 
 
-_FIRST_SHARE, _FIRST_SLOPE, _KEPT = 0.7, 0.84, 0.67
+_FIRST_SHARE, _FIRST_SLOPE, _KEPT = 0.9, 1.9, 0.73
 """With reviews, the first margin is FIRST_SHARE exp(-FIRST_SLOPE sqrt(k/n)) of the highest. Each
 step keeps the share KEPT of it."""
 
@@ -49,7 +49,7 @@ def descend_by_periods(ladder: Ladder, n: float, k: float) -> bool:
     size, margin = ladder.size, ladder.shares[0] - ladder.cost
     if size == 1 and ladder.offers[0] == 0:
         kept = _FIRST_SHARE * math.exp(-_FIRST_SLOPE * math.sqrt(k / n))
-    elif ladder.offers[0] >= min(1.5 * n / k, 0.04 * n):
+    elif ladder.offers[0] >= min(1.1 * n / k, 0.04 * n):
         kept = _KEPT
     else:
         return False

@@ -11,6 +11,11 @@ Until the first sale the price falls from the ceiling (`opening`). From then on,
 The price then stands until enough has happened to change the answer. Where two prices
 beat one, they tie at the right worth, and the pace of sales moves the choice between them.
 
+Deliveries that are still to come count as stock, so it does not hoard items before a restock.
+
+It does not plan for the seller's limits. Under `markdowns_only` it cannot undo an opening descent
+that went too far: every later sale is at that price or below it.
+
 The constants were fitted on synthetic markets of many shapes and sizes. None has a currency.
 """
 
@@ -117,7 +122,7 @@ class PacedPricer(Pricer):
         supply = max(stock, self.supply - self.sold - held)  # deliveries to come included
         self.estimate(left, min(supply, left))
         self.last_worth = self.worth(supply, left)
-        rung, rate = choose(ladder, self.last_worth, min(supply, left))
+        rung, rate = self.choose(min(supply, left))
         price, known = ladder.prices[rung], ladder.trials[rung] * rate
         sales = max(_FEWEST_SALES, min(_RUNG_GROWTH * known, _STOCK_SHARE * supply))
         ladder.refine(rung, self.sold, min(supply, left * rate))
@@ -165,6 +170,10 @@ class PacedPricer(Pricer):
     def worth(self, supply: float, left: float) -> float:
         """What an item is worth if it is kept, as a share of the ceiling."""
         return self.pacing.worth(self.ladder, supply, left)
+
+    def choose(self, to_sell: float) -> tuple[int, float]:
+        """The rung to post, and the sales rate that is hoped for there."""
+        return choose(self.ladder, self.last_worth, to_sell)
 
     def post(self, price: float, offers: float, sales: float) -> None:
         """Post a rung's price for so many offers or sales, whichever come first."""

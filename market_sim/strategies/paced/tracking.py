@@ -11,13 +11,16 @@ from market_sim._support.jit import subroutine
 from market_sim.strategies.grids import first_at_least
 from market_sim.strategies.paced.ladder import Ladder, position
 
-_SPEED_VARIANCE, _SPEED_NOISE, _SPEED_DECAY = 0.03, 20.0, 2.5
+_SPEED_VARIANCE, _SPEED_NOISE, _SPEED_DECAY = 0.06, 12.0, 4.7
 """The speed's variance at first, its noise as a multiple of the shift's, and how fast it fades."""
 _MOST_VARIANCE = 0.1
-_CURVE_DOUBT = 1.0
-"""How much the fit's own variance weakens what a batch of answers says about the shift."""
-_NODES, _NODE_STEP = 7, 0.5
+_CURVE_DOUBT, _MISFIT = 2.1, 0.013
+"""The curve's log-odds are taken to be off by CURVE_DOUBT times the fit's variance, plus MISFIT.
+Without that, a lower price that sells no better would look like a fall in values each time."""
+_NODES, _NODE_STEP = 3, 0.9
 """Shifts are tried at so many steps each way, of so many standard deviations."""
+_LEAST_KEPT = 0.33
+"""The grid is coarse, so one batch leaves at least this share of the shift's variance."""
 _OUTER_SLOPE = 2.0
 """How fast the log-odds are taken to fall beyond the ladder's ends."""
 
@@ -28,8 +31,6 @@ class Tracker:
     def __init__(self) -> None:
         self.speed = self.variance = self.covariance = 0.0
         self.speed_variance = _SPEED_VARIANCE
-        self.moved = self.lowest = self.highest = 0.0
-        """The sum of all shifts so far, and its range."""
 
     @subroutine
     def update(self, ladder: Ladder, rung: int, share: float, offers: float, sales: float) -> float:
@@ -38,7 +39,8 @@ class Tracker:
         A curve with a lump is far from straight, so the mean and variance are summed over a grid.
         """
         rate = rate_at(ladder, share)
-        weight = 1 / (1 + _CURVE_DOUBT * offers * rate * (1 - rate) * ladder.variances[rung])
+        doubt = _CURVE_DOUBT * ladder.variances[rung] + _MISFIT
+        weight = 1 / (1 + offers * rate * (1 - rate) * doubt)
         sd, total, first, second, top = math.sqrt(self.variance), 0.0, 0.0, 0.0, -1e300
         for node in range(-_NODES, _NODES + 1):
             z = node * _NODE_STEP
@@ -51,7 +53,7 @@ class Tracker:
             term = math.exp(score - top)
             total, first, second = total + term, first + term * z, second + term * z * z
         mean = first / total
-        kept = min(2.0, max(_NODE_STEP**2 / 2, second / total - mean * mean))
+        kept = min(2.0, max(_LEAST_KEPT, second / total - mean * mean))
         gain = self.covariance / self.variance
         self.speed += gain * mean * sd
         self.speed_variance -= gain * self.covariance * (1 - kept)
@@ -69,8 +71,6 @@ class Tracker:
         self.speed_variance = decay * decay * self.speed_variance + _SPEED_NOISE * noise * time
         self.covariance = min(covariance, math.sqrt(self.variance * self.speed_variance))
         self.speed *= decay
-        self.moved += shift
-        self.lowest, self.highest = min(self.lowest, self.moved), max(self.highest, self.moved)
         return shift
 
 
@@ -112,7 +112,7 @@ def move(ladder: Ladder, factor: float) -> None:
     for rung in range(ladder.size):
         share = ladder.shares[rung] * factor if rung < last else 1.0
         gap = share / ladder.shares[size - 1] - 1 if size else 1.0
-        spare = gap < 1e-9 or (gap < ladder.finest and ladder.offers[rung] < 0.3)
+        spare = gap < 1e-9 or (gap < ladder.finest and ladder.offers[rung] < 0.24)
         if rung == last or not (spare or share > 0.995):
             ladder.shares[size], ladder.positions[size] = share, position(share)
             ladder.prices[size], ladder.planned[size] = share * ladder.ceiling, ladder.planned[rung]
