@@ -36,7 +36,7 @@ def descend(ladder: Ladder, offers: float, n: float, k: float) -> bool:
     return bool(depth > _DEEPEST and ladder.unanswered[0] <= 0)
 
 
-_FIRST_SHARE, _FIRST_SLOPE, _KEPT = 0.9, 1.9, 0.73
+_FIRST_SHARE, _FIRST_SLOPE, _KEPT = 0.85, 1.2, 0.7
 """With reviews, the first margin is FIRST_SHARE exp(-FIRST_SLOPE sqrt(k/n)) of the highest. Each
 step keeps the share KEPT of it."""
 
