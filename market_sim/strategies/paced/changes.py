@@ -181,7 +181,7 @@ class ChangeAwarePricer(PacedPricer):
         noise = self.constants.noise + _NOISE * self.outlook.volatility
         shift = tracker.advance(shift, offers / self.buyers, noise)
         self.outlook.shift(shift)
-        ladder.finest = max(1e-6, 1.0 * math.sqrt(tracker.variance))
+        ladder.finest = max(1e-6, math.sqrt(tracker.variance))
         move(ladder, math.exp(shift))
 
     def file_batch(self, rung: int) -> None:
