@@ -9,6 +9,7 @@ from support import arrival_processes, demands, events_of, only, setting_of
 import market_sim as ms
 from market_sim.strategies import Auto
 from market_sim.strategies.auto import seller_for
+from market_sim.strategies.bayesian.beliefs import Beliefs
 from market_sim.strategies.bayesian.valuation import expected_sales
 
 DAILY = {"review_every": 1}
@@ -162,6 +163,34 @@ def test_a_sure_seller_values_the_stock_as_the_best_policy_does():
     assert outlook.price == pytest.approx(best(300).opening_price, abs=2)
     assert outlook.profits[0] == pytest.approx(best(300).online, rel=0.03)
     assert outlook.worth == pytest.approx(best(300).online - best(299).online, rel=0.05)
+
+
+def test_the_filter_weighs_curves_as_one_normal_law_of_their_residuals_does():
+    knots, tried = np.geomspace(1, 4, 7), [1, 2, 5]
+    rates = stats.norm(np.linspace(1.5, 4, 8)[:, None], 1).sf(knots)
+    sales, buyers = np.array([160, 31, 0]), np.array([200, 50, 30])
+    beliefs = Beliefs(knots, rates, np.zeros(8), binomial=True, size=4, correction=0.3)
+    for price, sold, met in zip(knots[tried], sales, buyers, strict=True):
+        beliefs.add(price, sold, met)
+    beliefs.update()
+
+    seen, logs = sales / buyers, np.log(knots[tried])
+    best, fits = (stats.binom(buyers, each).logpmf(sales) for each in (seen, rates[:, tried]))
+    residuals = np.sign(seen - rates[:, tried]) * np.sqrt(2 * (best - fits))
+    smoothed = (sales + 0.5) / (buyers + 1)
+    slopes = np.sqrt(buyers * smoothed * (1 - smoothed))
+    corrections = 0.3**2 * np.exp(-abs(logs - logs[:, None])) + 0.05**2 * np.eye(3)
+    law = stats.multivariate_normal(cov=np.outer(slopes, slopes) * corrections + np.eye(3))
+    exact = law.logpdf(residuals) - law.logpdf(np.zeros(3))
+    assert beliefs.log_likelihood == pytest.approx(exact, rel=1e-3)
+
+
+def test_it_does_not_spend_a_scarce_stock_on_learning():
+    market = {"inventory": 100, "max_price": 1, "limits": DAILY}
+    scenario = ms.Scenario(
+        market, ms.demand.Beta(5, 2), ["auto"], arrivals=ms.demand.Poisson(50, 12)
+    )
+    assert scores(attrs.evolve(scenario, replications=20))[0] > 0.87
 
 
 @pytest.mark.parametrize("stock", [1, 4, 100])

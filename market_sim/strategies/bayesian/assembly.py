@@ -15,18 +15,22 @@ from market_sim.strategies.bayesian.prices import Prices, knots_for
 from market_sim.strategies.bayesian.prior import Prior
 from market_sim.strategies.protocol import Forecaster
 
-_THOROUGH, _QUICK = (4096, 96, 11), (1024, 32, 6)
+_THOROUGH, _QUICK = (4096, 96, 10), (1024, 32, 6)
 """How many curves are weighed and sampled, and the breadth of the list of candidates."""
 _WRONG = 0.08
 """The odds that a prior or a guess says nothing about the demand."""
 _FORECAST_ERROR = 0.2
 """Where refusals are unseen, the standard deviation of log(buyers / forecast)."""
+_CORRECTION, _CORRECTION_WITH_PRIOR = 0.38, 0.16
+"""How far the truth may be from the nearest curve, as a standard deviation of the log odds."""
 _SECOND_STEPS = {  # by whether prices may only fall, and whether there is a prior or a guess
-    (False, False): SecondStep(share=0.38, periods_down=2.0, periods_up=2.5, weight=1.25),
-    (False, True): SecondStep(share=0.45, periods_down=1.8, periods_up=1.9, weight=1.0),
-    (True, False): SecondStep(share=0.4, periods_down=4.5, periods_up=0.0, weight=0.9),
-    (True, True): SecondStep(share=0.2, periods_down=4.2, periods_up=0.0, weight=1.3),
+    (False, False): SecondStep(stay=1.15, periods_down=3.0, periods_up=1.5, weight=1.0),
+    (False, True): SecondStep(stay=1.45, periods_down=1.8, periods_up=2.3, weight=1.05),
+    (True, False): SecondStep(stay=1.6, periods_down=5.5, periods_up=0.0, weight=1.25),
+    (True, True): SecondStep(stay=0.8, periods_down=3.6, periods_up=0.0, weight=1.3),
 }
+_RELATIVE = {(False, False): 0.6, (False, True): 0.8, (True, False): 0.3, (True, True): 0.65}
+"""A curve counts in proportion to its season's profit to the power of minus this."""
 
 
 def bayesian_pricer(
@@ -68,9 +72,14 @@ def bayesian_pricer(
 
     order = _best_places(market, knots, rates).argsort(kind="stable")  # for an even sample
     binomial = market.refusals_seen and market.groups is None
-    beliefs = Beliefs(knots, rates[order], log_prior[order], binomial, sample_size)
-    second = _SECOND_STEPS[prices.markdowns_only, bool(likely)]
-    return BayesianPricer(market, Lookahead(Candidates(beliefs, forecast, prices, breadth), second))
+    correction = _CORRECTION_WITH_PRIOR if prior else _CORRECTION
+    beliefs = Beliefs(knots, rates[order], log_prior[order], binomial, sample_size, correction)
+    case = prices.markdowns_only, bool(likely)
+    second, relative = _SECOND_STEPS[case], _RELATIVE[case]
+    if not any(case) and market.limits and market.limits.review_every and market.limits.max_step:
+        relative = 1.0  # a poor market is out of reach unless the opening price allows for it
+    candidates = Candidates(beliefs, forecast, prices, breadth, relative)
+    return BayesianPricer(market, Lookahead(candidates, second))
 
 
 def _best_places(market: MarketInfo, prices: Floats, rates: Floats) -> Ints:

@@ -14,13 +14,14 @@ from market_sim.strategies.grids import first_at_least
 
 _PLACES = 4
 """Where values move, a stretch of the season is read at so many places."""
-_RELATIVE, _RELATIVE_UNDER_MARKDOWNS = 0.65, 0.4
-"""A curve counts in proportion to its season's profit to the power of minus this."""
 
 
 class Candidates:
-    def __init__(self, beliefs: Beliefs, forecast: Forecast, prices: Prices, breadth: int) -> None:
-        """It takes `breadth` prices evenly from the grid, and as many from the best prices."""
+    def __init__(
+        self, beliefs: Beliefs, forecast: Forecast, prices: Prices, breadth: int, relative: float
+    ) -> None:
+        """It takes `breadth` prices evenly from the grid, and as many from the best prices. A curve
+        counts in proportion to its season's profit to the power of minus `relative`."""
         self.beliefs, self.forecast, self.prices, self.breadth = beliefs, forecast, prices, breadth
         self.listed, self.count = np.zeros(MOST_CANDIDATES), 0
         """The prices to compare, rising, and how many there are."""
@@ -30,7 +31,7 @@ class Candidates:
         )
         """Of each curve's best fixed price: the profit, the place in the grid, and so on."""
         self.weights, self.rates = np.zeros((2, size), single)
-        self.arrived = 0.0
+        self.relative, self.arrived = relative, 0.0
 
     @subroutine
     def read_rates(self, price: float, start: float, end: float, rates: Singles) -> None:
@@ -84,9 +85,9 @@ class Candidates:
     def weigh(self, earned: float) -> None:
         """Count a loss as a share of the season's profit, so that a poor market matters too."""
         mean = total(self.values) / len(self.values) + 1e-20
-        power = _RELATIVE_UNDER_MARKDOWNS if self.prices.markdowns_only else _RELATIVE
         for j in range(len(self.values)):
-            self.weights[j] = ((mean + earned) / (self.values[j] + earned + mean / 20)) ** power
+            ratio = (mean + earned) / (self.values[j] + earned + mean / 20)
+            self.weights[j] = ratio**self.relative
 
     @subroutine
     def add(self, price: float) -> None:

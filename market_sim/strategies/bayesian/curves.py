@@ -10,10 +10,10 @@ from market_sim.demand.laws import Law
 from market_sim.strategies.bayesian.numerics import FixedDraws, single
 
 _SEGMENTS = 6
-_SMOOTH, _LUMPY = 0.43, 0.3
+_SMOOTH, _LUMPY = 0.5, 0.25
 """The shares of general curves with one smooth segment, and with lumps. The rest have two or three
 smooth segments."""
-_SAME_SHAPE = 0.6
+_SAME_SHAPE = 0.8
 """The share of the curves near a prior that keep its shape."""
 
 
@@ -32,14 +32,14 @@ def general_curves(logs: Floats, count: int, shifts: Floats | float = 0.0) -> Fl
 
     # How far values lie below the top price, in logs: as a rule 0.3 to 2.5, and rarely up to 7.
     depth = -0.7 * np.log(draws.uniform(count) * draws.uniform(count))
-    depth = np.where(draws.uniform(count) < 0.05, 7 * draws.uniform(count), depth) - 0.1
-    scattered = 0.05 - 2.5 * draws.uniform(*each) ** 1.3 - depth * (draws.uniform(count) < 0.4)
+    depth = np.where(draws.uniform(count) < 0.04, 7 * draws.uniform(count), depth) - 0.1
+    scattered = 0.05 - 2.7 * draws.uniform(*each) ** 1.06 - depth * (draws.uniform(count) < 0.35)
     log_scale = np.where(smooth, -depth, scattered)
     steepness = np.where(lumpy, 300, draws.log_uniform(4, 32, *each))
-    steepness = np.where(smooth, 0.9 * 20 ** draws.uniform(count) ** 1.5, steepness)
+    steepness = np.where(smooth, 0.9 * 20 ** draws.uniform(count) ** 1.6, steepness)
     tail = np.where(smooth, 2 * draws.uniform(count) ** 0.8 - 1, 0.8 * draws.uniform(*each) + 0.01)
     weights = -np.log(draws.uniform(*each) * draws.uniform(*each) ** 0.5) * present
-    weights *= np.exp(-1.4 * draws.uniform(count) * log_scale)  # cheap segments are often large
+    weights *= np.exp(-1.8 * draws.uniform(count) * log_scale)  # cheap segments are often large
     weights /= weights.sum(axis=1, keepdims=True)
 
     at = np.column_stack([np.zeros((count, 1)) + logs - shifts, np.full(count, 0.01)]).astype(
@@ -64,7 +64,7 @@ def errors_of(doubt: float, count: int) -> Floats:
     """How far off the seller may be, as log factors: the quantiles of a heavy-tailed law."""
     u = (np.arange(count)[:, None] + 0.5) / count
     student = (2 * u - 1) / np.sqrt(2 * u * (1 - u))  # with two degrees of freedom
-    return np.asarray(0.8 * np.log1p(doubt) * student.clip(-20, 20))
+    return np.asarray(0.75 * np.log1p(doubt) * student.clip(-20, 20))
 
 
 def curves_near(law: Law, ceiling: float, knots: Floats, doubt: float, count: int) -> Floats:

@@ -9,13 +9,13 @@ from market_sim.strategies.bayesian.numerics import Singles, shared, single, tot
 
 MOST_CANDIDATES = 32
 """The most prices that one decision compares."""
-_EDGES = (-1.3, -0.55, 0.0, 0.55, 1.3)
+_EDGES = (-0.8, 0.0, 0.8)
 """The borders between the outcomes of a period, in standard deviations from the mean signal."""
 
 
 class Learning:
-    def __init__(self, size: int, binomial: bool) -> None:
-        self.binomial, self.edges = binomial, shared(np.array([*_EDGES, 1e9]), float)
+    def __init__(self, size: int) -> None:
+        self.edges = shared(np.array([*_EDGES, 1e9]), float)
         self.next_values = np.zeros((size, MOST_CANDIDATES), single)
         """What each next price would earn under each sampled curve."""
         self.signals, self.below, self.chances = np.zeros((3, size), single)
@@ -42,13 +42,14 @@ class Learning:
     def find_signals(self, rates: Singles, buyers: float) -> tuple[float, float]:
         """Put each curve's expected sales on a scale where chance has a standard deviation of 1.
 
+        The sales count as Poisson even where refusals are seen. Binomial sales would make a price
+        that nearly everyone pays look very telling, and the season would open too low.
+
         Returns the mean and the standard deviation of what will be seen on that scale.
         """
-        signals, squares, bend = self.signals, self.chances, single(self.binomial)
+        signals, squares = self.signals, self.chances
         for j in range(len(rates)):
-            rate = rates[j]  # the square root of `stretched` is about arcsin(sqrt(rate))
-            stretched = rate + bend * rate * rate * (single(0.33) + single(0.6) * rate * rate)
-            squares[j] = single(4) * single(buyers) * stretched + single(1)
+            squares[j] = single(4) * single(buyers) * rates[j] + single(1)
             signals[j] = np.sqrt(squares[j])
         mean = total(signals) / len(rates)
         return mean, math.sqrt(max(total(squares) / len(rates) - mean**2, 0.0) + 1)
@@ -62,9 +63,10 @@ class Learning:
             up_to = single(0.5) + z * (single(1) - single(0.5) * abs(z))
             chances[j], below[j] = up_to - below[j], up_to
         sums.fill(0)
-        next_values = self.next_values
-        for j in range(len(signals)):
-            chance = chances[j]
-            if chance > 0:
-                for candidate in range(MOST_CANDIDATES):
-                    sums[candidate] += chance * next_values[j, candidate]
+        table = self.next_values
+        for j in range(0, len(signals), 4):  # four at a time is faster
+            a, b, c, d = chances[j], chances[j + 1], chances[j + 2], chances[j + 3]
+            if (a + b) + (c + d) > 0:
+                for i in range(MOST_CANDIDATES):
+                    two = a * table[j, i] + b * table[j + 1, i]
+                    sums[i] += two + (c * table[j + 2, i] + d * table[j + 3, i])

@@ -23,8 +23,8 @@ _SCARCE = 1.5
 class SecondStep:
     """How long the next price is taken to stand before the seller knows the curve."""
 
-    share: float
-    """It stands for one period and this share of the later buyers."""
+    stay: float
+    """It stands for one period, and about this times the square root of the periods left."""
     periods_down: float
     periods_up: float
     """And for so many more periods for each factor e by which it has to fall, or to rise."""
@@ -40,7 +40,7 @@ class Lookahead:
         size, parts = len(candidates.weights), 2 if candidates.forecast.steady else 1 + _LATER_PARTS
         luck = FixedDraws(4).normal(size // 2).astype(single)
         self.valuation = Valuation(parts, np.hstack([luck, -luck]).ravel() / luck.std())
-        self.learning = Learning(size, candidates.beliefs.binomial)
+        self.learning = Learning(size)
         self.totals, self.later_totals = np.zeros((2, *self.valuation.worths.shape), single)
         """The surplus from all buyers to come, and from those after this period."""
         self.rates = np.zeros((parts, MOST_CANDIDATES, size), single)
@@ -107,7 +107,8 @@ class Lookahead:
         """Set `buyers` to how many this price would meet as the next price, under each curve."""
         second, later = self.second, self.left - self.period
         period = max(self.period, _SHORTEST * self.left)
-        least = single(max(period + second.share * later, later / max(changes, 1.0)))
+        usual = period + second.stay * later * math.sqrt(period / self.left)
+        least = single(max(usual, later / max(changes, 1.0)))
         down, up = single(second.periods_down * period), single(second.periods_up * period)
         log_price, height = single(math.log(price)), single(self.prices.height(price))
         per_step, rises = single(self.period / self.moves), single(not self.prices.markdowns_only)

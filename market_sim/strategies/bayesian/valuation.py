@@ -17,7 +17,7 @@ from market_sim._support.jit import subroutine
 from market_sim.strategies.bayesian.numerics import Singles, larger, shared, single, smaller
 
 _WORTHS = 16
-_LUCK = 0.9
+_LUCK = 0.7
 """The stock counts as off by this many times its square root, as later sales are random."""
 
 
