@@ -15,18 +15,18 @@ from market_sim.strategies.bayesian.prices import Prices, knots_for
 from market_sim.strategies.bayesian.prior import Prior
 from market_sim.strategies.protocol import Forecaster
 
-_THOROUGH, _QUICK = (4096, 96, 10), (1024, 32, 6)
+_THOROUGH, _QUICK = (4096, 96, 9), (1024, 32, 6)
 """How many curves are weighed and sampled, and the breadth of the list of candidates."""
 _WRONG = 0.08
 """The odds that a prior or a guess says nothing about the demand."""
 _FORECAST_ERROR = 0.2
 """Where refusals are unseen, the standard deviation of log(buyers / forecast)."""
-_CORRECTION, _CORRECTION_WITH_PRIOR = 0.38, 0.16
+_CORRECTION, _CORRECTION_WITH_PRIOR = 0.25, 0.16
 """How far the truth may be from the nearest curve, as a standard deviation of the log odds."""
 _SECOND_STEPS = {  # by whether prices may only fall, and whether there is a prior or a guess
     (False, False): SecondStep(stay=1.15, periods_down=3.0, periods_up=1.5, weight=1.0),
     (False, True): SecondStep(stay=1.45, periods_down=1.8, periods_up=2.3, weight=1.05),
-    (True, False): SecondStep(stay=1.6, periods_down=5.5, periods_up=0.0, weight=1.25),
+    (True, False): SecondStep(stay=1.0, periods_down=5.0, periods_up=0.0, weight=1.4),
     (True, True): SecondStep(stay=0.8, periods_down=3.6, periods_up=0.0, weight=1.3),
 }
 _RELATIVE = {(False, False): 0.6, (False, True): 0.8, (True, False): 0.3, (True, True): 0.65}
