@@ -186,7 +186,7 @@ def test_the_filter_weighs_curves_as_one_normal_law_of_their_residuals_does():
 
 
 def test_it_does_not_spend_a_scarce_stock_on_learning():
-    market = {"inventory": 100, "max_price": 1, "limits": DAILY}
+    market = {"inventory": 100, "max_price": 1, "prices": np.arange(1, 51) / 50, "limits": DAILY}
     scenario = ms.Scenario(
         market, ms.demand.Beta(5, 2), ["auto"], arrivals=ms.demand.Poisson(50, 12)
     )
