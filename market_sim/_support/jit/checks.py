@@ -26,7 +26,8 @@ def check_source(function: FunctionType) -> None:
         raise refuse_line(function, None, reason)
     known = references(function)
     for code in code_of(function.__code__):
-        thing, line = None, None
+        thing: object = None
+        line: int | None = None
         for step in dis.get_instructions(code):
             line = (step.positions and step.positions.lineno) or line
             if step.opname in ("LOAD_ATTR", "LOAD_METHOD") and inspect.ismodule(thing):
