@@ -1,5 +1,6 @@
 """Find code that numba would accept, but that would mean something else when compiled."""
 
+import builtins
 import dis
 import inspect
 import operator
@@ -33,7 +34,7 @@ def check_source(function: FunctionType) -> None:
             if step.opname in ("LOAD_ATTR", "LOAD_METHOD") and inspect.ismodule(thing):
                 thing = getattr(thing, step.argval, None)
             elif step.opname in ("LOAD_GLOBAL", "LOAD_DEREF"):
-                thing = known.get(step.argval, function.__builtins__.get(step.argval))
+                thing = known.get(step.argval, getattr(builtins, step.argval, None))
             else:
                 thing = None
             if problem := _problem_with(step, thing):
