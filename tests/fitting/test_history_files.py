@@ -87,7 +87,10 @@ def test_revenue_and_stock_are_not_taken_for_the_price_or_the_units(fit, columns
         ({"sold": changed(ORDERS, 0, 1), "date": DAYS + np.arange(40) // 4}, "no row has 0 sold"),
         ({"sold": changed(SOLD, 9, 4000)}, "line 11: the number sold is far above"),
         ({"price": changed(PRICES, 9, 1000)}, "line 11: the price is far above"),
-        ({"date": changed(DAYS, 0, DAYS[0] + 9000)}, "lines 41 and 2 .* mistyped"),
+        (
+            {"date": changed(DAYS, 0, DAYS[0] + np.timedelta64(9000, "D"))},
+            "lines 41 and 2 .* mistyped",
+        ),
         ({"Item name": np.resize(["hat", "mug"], 40)}, '--group-column "Item name"'),
     ],
 )

@@ -54,7 +54,7 @@ def follow(sale: Sale, policy: Policy, whole_groups: bool) -> Course:
     for period in range(len(sale.periods)):
         reviewed = _reviewed(sale, policy, period, states)
         kept = (states.chances > 1e-4 * states.chances.max()) & (states.stock > 0)
-        likely.append((States(*(column[kept] for column in states)), reviewed.standing[kept]))
+        likely.append((States._make(column[kept] for column in states), reviewed.standing[kept]))
         states, earned = _after_sales(sale, period, reviewed, whole_groups)
         margin += earned
         stocks.append(_summary(states))

@@ -101,7 +101,8 @@ def affordable_detail(sale: Sale) -> Detail | None:
     arrivals = count_range(sale.willing, SINGLES)[1].astype(np.float64)
     scarce = np.minimum(count_range(sale.willing, sale.sizes)[1], stock)
     group_work = _states(sale) * (arrivals * scarce * (len(sale.sizes) + 1) + _CALL_WORK).sum()
-    return Detail(levels, max(sale.sizes) > 1 and levels == stock and group_work <= MAX_GROUP_WORK)
+    affordable = levels == stock and float(group_work) <= MAX_GROUP_WORK
+    return Detail(levels, max(sale.sizes) > 1 and affordable)
 
 
 def _states(sale: Sale) -> int:

@@ -133,7 +133,8 @@ def best_curve(model: Model) -> tuple[str, dict[str, float]]:
     history = _sample(model.regression.history)
     terms = history.controls | model.patterns.terms(history, history.period, history.length)
     ranks = np.unique(history.period, return_inverse=True)[1]
-    block = ranks * min(_BLOCKS, ranks.max() + 1) // (ranks.max() + 1)
+    periods = int(ranks.max()) + 1
+    block = ranks * min(_BLOCKS, periods) // periods
     errors, count = np.zeros((len(CURVES), block.max() + 1)), 0
     for fold in range(_FOLDS):
         known = block % _FOLDS != fold

@@ -80,7 +80,7 @@ class History:
 
     def is_informative(self) -> bool:
         """Whether there are rows enough for a slope and its error."""
-        return len(self.sold) > 0 and (~self.sold_out).sum() >= self.groups + len(self.controls) + 2
+        return int((~self.sold_out).sum()) >= self.groups + len(self.controls) + 2
 
     def within_groups(self, column: Floats) -> Floats:
         """A column less each group's mean."""
