@@ -8,9 +8,9 @@ from hypothesis import HealthCheck, settings
 
 from market_sim.cli import main
 
-os.environ.pop(
-    "PYTHONUNBUFFERED", None
-)  # commands must work with stdout buffered, as users have it
+# Commands must work with stdout buffered, as users have it. Bytecode lets them start sooner.
+for name in ("PYTHONUNBUFFERED", "PYTHONDONTWRITEBYTECODE"):
+    os.environ.pop(name, None)
 settings.register_profile(
     "quick",
     derandomize=True,
