@@ -144,6 +144,13 @@ def test_a_column_of_stock_marks_floors_and_empty_shelves(table):
         ms.fit(table(price=[1, 2], sold=[1, 5], stock=[4, 4]), stock_column="stock")
 
 
+@pytest.mark.parametrize("sold", [[0, 0, 0, 0], [3, 4, 2, 6]])
+def test_a_history_that_never_sold_or_always_sold_out_is_refused(table, sold):
+    file = table(price=[5, 6, 7, 5], sold=sold, stock=[3, 4, 2, 6])
+    with pytest.raises(ms.InputError, match="too few periods with sales"):
+        ms.fit(file, stock_column="stock")
+
+
 @pytest.mark.parametrize("keys", [{}, {"offers_column": "views"}])
 def test_a_sell_out_after_a_late_rush(theatre, keys):
     found = ms.fit(theatre, inventory=600, **keys)

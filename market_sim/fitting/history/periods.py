@@ -80,7 +80,8 @@ class History:
 
     def is_informative(self) -> bool:
         """Whether there are rows enough for a slope and its error."""
-        return int((~self.sold_out).sum()) >= self.groups + len(self.controls) + 2
+        uncensored = int((~self.sold_out).sum())
+        return len(self.sold) > 0 and uncensored >= self.groups + len(self.controls) + 2
 
     def within_groups(self, column: Floats) -> Floats:
         """A column less each group's mean."""
