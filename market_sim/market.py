@@ -271,6 +271,11 @@ def mean_group_size(market: Market | MarketInfo) -> float:
     return sum(size * chance for size, chance in group_chances(market).items())
 
 
+def limits_beyond_reviews(market: MarketInfo) -> bool:
+    """Whether the market has any limit other than `review_every`."""
+    return bool(market.limits and attrs.evolve(market.limits, review_every=None))
+
+
 def review_times(market: MarketInfo) -> tuple[float, ...]:
     """The times 0, r, 2r, ... before the horizon at which the price is set. Empty without reviews.
 

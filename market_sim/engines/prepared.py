@@ -17,7 +17,13 @@ from market_sim._support.plugins import describe_failure
 from market_sim.demand.setting import Setting
 from market_sim.engines.loop import price_check
 from market_sim.errors import InputError, StrategyError
-from market_sim.market import Limits, MarketInfo, State, StateWithContext, mean_group_size
+from market_sim.market import (
+    MarketInfo,
+    State,
+    StateWithContext,
+    limits_beyond_reviews,
+    mean_group_size,
+)
 from market_sim.strategies.custom import CustomStrategy
 from market_sim.strategies.deliveries import counting_deliveries
 from market_sim.strategies.groups import InGroups
@@ -133,9 +139,8 @@ def _opening(strategy: Strategy, setting: Setting) -> Pricer:
 
 def _warnings(pricer: Pricer, market: MarketInfo) -> tuple[str, ...]:
     found = list(pricer.warnings)
-    limits = market.limits
-    only_reviews = limits and limits == Limits(review_every=limits.review_every)
-    if limits and not (pricer.allows_for_rules or (only_reviews and pricer.allows_for_reviews)):
+    unplanned = limits_beyond_reviews(market) if pricer.allows_for_reviews else market.limits
+    if unplanned and not pricer.allows_for_rules:
         found.append("it learns by changing the price, and does not plan for market.limits")
     if not (market.refusals_seen or pricer.allows_for_rules):
         found.append("it learns from refusals, so it fails when market.refusals_seen is false")

@@ -17,7 +17,14 @@ from market_sim.benchmarks.summary import passive_benchmarks
 from market_sim.demand.arrivals.clocks import Listed
 from market_sim.demand.setting import Setting
 from market_sim.errors import InputError
-from market_sim.market import Limits, MarketInfo, State, mean_group_size, review_times
+from market_sim.market import (
+    Limits,
+    MarketInfo,
+    State,
+    limits_beyond_reviews,
+    mean_group_size,
+    review_times,
+)
 from market_sim.strategies.fixed import FixedPricer
 from market_sim.strategies.grids import first_at_least
 from market_sim.strategies.limiter import Limiter
@@ -144,7 +151,6 @@ class PacingPricer(Pricer):
 
 def _ignoring_limits(pricer: Pricer, setting: Setting) -> Pricer:
     """Warn of any limit but reviews, as the oracle is then no bound on what others can earn."""
-    limits = setting.info.limits or Limits()
     warning = "it does not plan for market.limits; online-oracle does, given review_every"
-    pricer.warnings = () if limits == Limits(review_every=limits.review_every) else (warning,)
+    pricer.warnings = (warning,) if limits_beyond_reviews(setting.info) else ()
     return pricer
