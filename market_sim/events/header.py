@@ -22,6 +22,16 @@ from market_sim.market import Market
 UNRECORDED = {"kind": "unrecorded"}
 """Stands for a demand, arrivals or a strategy that another tool's log does not describe."""
 
+_BENCHMARKS = (
+    "best_price",
+    "fixed_price",
+    "online",
+    "offline",
+    "fluid",
+    "opening_price",
+    "simulated_fixed_price",
+)
+
 
 def _market(value: object) -> Market:
     if isinstance(value, Mapping):
@@ -50,16 +60,7 @@ def _figures(value: object) -> dict[str, float]:
     if not isinstance(value, dict):
         raise InputError(f"must be a table, not {quoted(value)}")
     check: Check[float] = number()
-    known: tuple[str, ...] = (
-        "best_price",
-        "fixed_price",
-        "online",
-        "offline",
-        "fluid",
-        "opening_price",
-    )
-    known += ("simulated_fixed_price",)
-    return {key: check(value[key]) for key in known if value.get(key) is not None}
+    return {key: check(value[key]) for key in _BENCHMARKS if value.get(key) is not None}
 
 
 @attrs.frozen(kw_only=True)

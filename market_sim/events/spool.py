@@ -17,10 +17,18 @@ NONE = math.nan
 """In a column that does not apply to a row."""
 EVENTS = ("sale", *FEATURE_OF, *EXTENSION_EVENTS)
 """An `event` column holds places in this list."""
-SALE, HOLD, HOLD_ABANDONED, WAITING, GAVE_UP, RESTOCK, CANCELLATION, PRICE_LIMITED = map(
-    float, range(1 + len(FEATURE_OF))
-)
-BROUGHT, CUSTOM = (float(EVENTS.index(name)) for name in EXTENSION_EVENTS)
+(
+    SALE,
+    HOLD,
+    HOLD_ABANDONED,
+    WAITING,
+    GAVE_UP,
+    RESTOCK,
+    CANCELLATION,
+    PRICE_LIMITED,
+    BROUGHT,
+    CUSTOM,
+) = map(float, range(len(EVENTS)))
 _ROWS = 2**15
 
 

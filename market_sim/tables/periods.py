@@ -51,7 +51,8 @@ def time_place(head: Head, notes: list[str]) -> int | None:
         if not {"of", "per", "price", "sold", "sales", "units"} & set(words_in(head, n))
         and head.mostly(n, lambda cell: re.search(r"\d", str(cell)))
     ]
-    numbered = [n for n in numbered if n != year_place(head)] or numbered
+    year = year_place(head)
+    numbered = [n for n in numbered if n != year] or numbered
     return numbered[0] if len(numbered) == 1 else None
 
 

@@ -116,13 +116,13 @@ def history_layout(keys: HistoryColumns, head: Head, notes: list[str]) -> Histor
         columns.append(at(sold_column, sold)._replace(may_be_negative=True))
     if when is not None:
         columns.append(period_column(head, when, by_clock))
-    free = [n for n in free if n != sold]
+    free, promotions = [n for n in free if n != sold], places_named(head, PROMOTION)
     for n in free:
         is_flag = is_plausible(head, n, "answer")
         if is_flag and not keys.stock_column and _SOLD_OUT.fullmatch(" ".join(words_in(head, n))):
             notes.append(f"took column {label(head, n)} to mark the periods that sold out")
             columns.append(Column(n + 1, "answer", "sold_out", optional=True))
-        elif n in places_named(head, PROMOTION):
+        elif n in promotions:
             if all(numeral(cell) or answer(cell) is not None for cell in head.cells(n)):
                 columns.append(_control(head, n + 1, "promotion"))
         elif hint := _hint(head, n, keys):
